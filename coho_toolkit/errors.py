@@ -1,0 +1,41 @@
+"""The errors that a user can cause and cure. The command line shows them without a traceback."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """One or more faults in the user's files or options; each names the place, the cause and the cure."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class MissingComponentError(RuntimeError):
+    """A needed program or package is not installed, or does not work; the message says how to get it."""
+
+
+class Problems:
+    """Gathers faults, so that the user sees all of them in one go."""
+
+    def __init__(self) -> None:
+        self.found: list[str] = []
+
+    def add(self, problem: str) -> None:
+        self.found.append(problem)
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Keep the problems of an InputError raised inside, and carry on."""
+        try:
+            yield
+        except InputError as error:
+            self.found.extend(error.problems)
+
+    def raise_any(self) -> None:
+        if self.found:
+            raise InputError(*dict.fromkeys(self.found))

@@ -1,0 +1,55 @@
+"""Small pieces of the sentences in notes, warnings and errors."""
+
+import difflib
+import re
+from collections.abc import Iterable
+from itertools import groupby
+
+
+def fold(name: str) -> str:
+    """A name without its letter case and stray spaces, for matching."""
+    return " ".join(name.split()).casefold()
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest of the known names, or lists them if none is near."""
+    by_fold = {fold(candidate): candidate for candidate in known}
+    nearest = difflib.get_close_matches(fold(name), by_fold, n=1)
+    if nearest:
+        return f'Did you mean "{by_fold[nearest[0]]}"?'
+    return f"Use one of: {listed(by_fold.values(), most=30)}." if by_fold else "Remove it."
+
+
+def listed(items: Iterable[object], most: int = 12) -> str:
+    """Items joined by commas, cut after `most`."""
+    words = [str(item) for item in items]
+    rest = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
+def spans(numbers: Iterable[int]) -> str:
+    """Years or row numbers as runs: "2000, 2015-2017"."""
+    ordered = sorted({int(number) for number in numbers})
+    runs = [[number for _, number in run] for _, run in groupby(enumerate(ordered), lambda pair: pair[1] - pair[0])]
+    return listed(run[0] if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
+
+
+def fish(count: float) -> str:
+    """An abundance for reading: whole fish, or three digits where the unit is thousands or millions."""
+    return f"{count:,.0f}" if abs(count) >= 100 else f"{count:.3g}"
+
+
+def sentences(*parts: str | None) -> str | None:
+    """The parts that exist as one note; None if there are none."""
+    return " ".join(part for part in parts if part) or None
+
+
+def file_names(names: Iterable[str]) -> dict[str, str]:
+    """For each name, one that is safe and distinct on any file system."""
+    stems: dict[str, str] = {}
+    for name in names:
+        stem = re.sub(r"[^A-Za-z0-9_-]+", "-", name).strip("-")[:60] or "unnamed"
+        while stem.casefold() in map(str.casefold, stems.values()):
+            stem += "_"
+        stems[name] = stem
+    return stems
