@@ -1,0 +1,159 @@
+"""Finds the table in a CSV file or workbook: its sheet, separator, header row and data rows."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from coho_toolkit.errors import InputError, Problems
+from coho_toolkit.inputs import numbers, workbook
+from coho_toolkit.inputs.decoding import decode
+from coho_toolkit.inputs.workbook import Rows, StoredNumber
+from coho_toolkit.text import listed, spans
+
+HeadingTest = Callable[[str], bool]
+
+_SEPARATORS = ",;\t|"
+_HEADER_SEARCH_ROWS = 50
+_INVISIBLE = dict.fromkeys(map(ord, "\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}\N{SOFT HYPHEN}"))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table's cells as trimmed text. `row_numbers` are those that a spreadsheet shows."""
+
+    place: str
+    headings: list[str]
+    rows: Rows
+    row_numbers: list[int]
+    separator: str | None  # None for a workbook
+
+
+def find_grid(content: bytes, name: str, sheet: str | None, is_heading: HeadingTest, notices: list[str]) -> Grid:
+    separator = None
+    if workbook.is_workbook(content):
+        place, rows = _choose_sheet(workbook.read_sheets(content, name, sheet), name, is_heading, notices)
+    elif sheet is not None:
+        raise InputError(f'{name}: a text file has no sheet "{sheet}". Leave the sheet out.')
+    else:
+        place = name
+        rows, separator = split_text(decode(content, name, notices), name, is_heading)
+    numbered = [(number, cells) for number, row in enumerate(rows, 1) if any(cells := [_trim(cell) for cell in row])]
+    if not numbered:
+        raise InputError(f"{place}: it is empty. It needs a row of headings and rows of data.")
+    header = _header([cells for _, cells in numbered[:_HEADER_SEARCH_ROWS]], is_heading)[1]
+    if header:
+        notices.append(f"{place}: row {numbered[header][0]} was taken as the headings; the rows above were skipped.")
+    headings, body = numbered[header][1], _without_footnotes(numbered[header + 1 :], place, notices)
+    if not body:
+        raise InputError(f"{place}: it has no rows of data below the headings. Add them, or check the file's name.")
+    _even_out(headings, body, place, separator, notices)
+    return Grid(place, headings, [cells for _, cells in body], [number for number, _ in body], separator)
+
+
+def split_text(text: str, name: str, is_heading: HeadingTest) -> tuple[Rows, str]:
+    """The rows of a delimited text, and its separator."""
+    if declared := re.match(r'"?sep=(.)"?[ ,;\t]*\n', text):
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        separator = max(_SEPARATORS, key=lambda candidate: _separator_merit(text, candidate, is_heading))
+    rows: Rows = []
+    try:
+        rows.extend(_rows(text, separator))
+    except csv.Error as error:
+        raise InputError(f"{name}, row {len(rows) + 1}: a quotation mark is not closed. Close or remove it.") from error
+    return rows, separator
+
+
+def _rows(text: str, separator: str) -> Iterator[list[str]]:
+    # An open quotation would swallow the rest of the file, and this last line with it.
+    end = "\N{SYMBOL FOR END OF MEDIUM}"
+    for row in csv.reader(io.StringIO(f"{text}\n{end}"), delimiter=separator, skipinitialspace=True):
+        if row and row[-1].endswith(end):
+            if row != [end]:
+                raise csv.Error
+            return
+        yield row
+
+
+def _separator_merit(text: str, separator: str, is_heading: HeadingTest) -> tuple[int, int]:
+    try:
+        top = [row for row in islice(_rows(text, separator), _HEADER_SEARCH_ROWS) if row]
+    except csv.Error:
+        top = [line.split(separator) for line in text.split("\n", _HEADER_SEARCH_ROWS)[:-1] if line]
+    if not top:
+        return 0, 0
+    known, header = _header(top, is_heading)
+    return known, len(top[header])
+
+
+def _header(top: Rows, is_heading: HeadingTest) -> tuple[int, int]:
+    """How many headings are known in the likeliest header row, and its index."""
+    known = [sum(is_heading(_trim(cell)) for cell in row if cell) for row in top]
+    if not any(known):
+        filled = [sum(map(bool, row)) for row in top]
+        return 0, next((index for index, count in enumerate(filled) if count > 1), 0)
+    # A row of counts can look like a row of years: the first row that knows two headings is the header.
+    return next(((count, index) for index, count in enumerate(known) if count >= 2), (1, known.index(max(known))))
+
+
+def _choose_sheet(sheets: dict[str, Rows], name: str, is_heading: HeadingTest, notices: list[str]) -> tuple[str, Rows]:
+    known = {title: _header(rows[:_HEADER_SEARCH_ROWS], is_heading)[0] for title, rows in sheets.items() if rows}
+    if not known:
+        raise InputError(f"{name}: it is empty. It needs a row of headings and rows of data.")
+    likely = [title for title, count in known.items() if count == max(known.values())]
+    if len(likely) > 1:
+        raise InputError(
+            f'{name}: the data could be on any of the sheets {listed(likely)}. Say which: sheet = "NAME", or --sheet.'
+        )
+    if len(known) > 1:
+        notices.append(f'{name}: sheet "{likely[0]}" was read, as its headings fit best.')
+    return f'{name}, sheet "{likely[0]}"', sheets[likely[0]]
+
+
+def _trim(cell: str) -> str:
+    if isinstance(cell, StoredNumber):
+        return cell
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+    return " ".join(cell.split())
+
+
+def _without_footnotes(
+    body: list[tuple[int, list[str]]], place: str, notices: list[str]
+) -> list[tuple[int, list[str]]]:
+    """Drop the closing rows that hold only words, in their first cell or two."""
+    end = len(body)
+    while end and not any(map(numbers.is_number, body[end - 1][1])) and sum(map(bool, body[end - 1][1])) <= 2:
+        end -= 1
+    if end in (0, len(body)):
+        return body
+    notices.append(f"{place}: rows {spans(number for number, _ in body[end:])} were skipped as footnotes.")
+    return body[:end]
+
+
+def _even_out(
+    headings: list[str], body: list[tuple[int, list[str]]], place: str, separator: str | None, notices: list[str]
+) -> None:
+    """Give every row one cell for each heading."""
+    width = len(headings)
+    problems = Problems()
+    if separator and all(
+        len(cells) == width + 1 and cells[0] == str(index) for index, (_, cells) in enumerate(body, 1)
+    ):
+        headings.insert(0, "")  # R's write.table gives its row numbers no heading
+        width += 1
+    short = [number for number, cells in body if len(cells) < width]
+    if separator and short and any(headings[min(len(cells) for _, cells in body) :]):
+        notices.append(f"{place}: rows {spans(short)} end early; their last cells were taken as empty.")
+    for number, cells in body:
+        if separator and any(cells[width:]):
+            problems.add(
+                f"{place}, row {number}: it has {len(cells)} cells under {width} headings. "
+                f'Put quotation marks around any cell that holds "{separator}".'
+            )
+        cells[:] = (cells + [""] * width)[:width]
+    problems.raise_any()

@@ -1,0 +1,11 @@
+"""Sizes past which input is refused. Each is far above real use."""
+
+FILE_BYTES = 100 * 2**20
+UNPACKED_WORKBOOK_BYTES = 500 * 2**20
+SHEET_CELLS = 20_000_000
+UNITS = 5_000
+FITTED_UNITS = 200
+YEAR_SPAN = 1_000
+OLDEST_AGE = 20
+TRIALS = 1_000_000_000
+SCENARIOS = 1_000

@@ -1,0 +1,102 @@
+"""Reads [recruits]: the brood table of each unit."""
+
+import numpy as np
+
+from coho_toolkit.arrays import FloatArray
+from coho_toolkit.inputs import limits
+from coho_toolkit.inputs.roles import Roles
+from coho_toolkit.inputs.series import Broods
+from coho_toolkit.inputs.settings.files import TableFile
+from coho_toolkit.inputs.table import Reading, Table, read_table
+from coho_toolkit.text import listed, spans
+
+ROLES = Roles(
+    ("cu", "subpopulation", "brood_year", "spawners", "recruits", "survival", "exploitation"),
+    by_age=("recruits", "survival", "exploitation"),
+)
+
+BroodKey = tuple[str | None, str | None]  # CU and sub-population, where the file has those columns
+
+
+def read_broods(source: TableFile, generation: int, reading: Reading, *, need_years: bool) -> dict[BroodKey, Broods]:
+    """Without recruits by age, every fish is taken to return at the age of one generation."""
+    table = read_table(source, ROLES, reading)
+    ages = table.ages("recruits")
+    table.require(*(["brood_year"] if need_years else []), "spawners", *([] if ages else ["recruits"]))
+    _check_ages(table, ages)
+    years = table.years("brood_year") if "brood_year" in table else np.array(table.grid.row_numbers)
+    cus, parts = (table.names(role) if role in table else [None] * len(table) for role in ("cu", "subpopulation"))
+    keys = list(zip(cus, parts, strict=True))
+    table.refuse_repeats([(*key, year) for key, year in zip(keys, years.tolist(), strict=True)], "Remove one row.")
+    spawners = table.numbers("spawners")
+    recruits, shares = _recruits(table, ages)
+    ages = ages or table.ages("survival") or (generation,)
+    whole = Broods(ages, years, spawners, recruits, shares, _survival(table, ages), _exploitation(table))
+    table.problems.raise_any()
+    _report_unusable(table, whole)
+    rows_of: dict[BroodKey, list[int]] = {}
+    for index in np.argsort(years).tolist():
+        rows_of.setdefault(keys[index], []).append(index)
+    return {key: whole.select(np.array(rows)) for key, rows in rows_of.items()}
+
+
+def _check_ages(table: Table, ages: tuple[int, ...]) -> None:
+    with_survival = table.ages("survival")
+    if max((*ages, *with_survival, 0)) > limits.OLDEST_AGE:
+        table.problems.add(
+            f"{table.place}: a column is for an age above {limits.OLDEST_AGE}. Name ages in total years."
+        )
+    if with_survival and with_survival != ages and (ages or len(with_survival) > 1):
+        table.problems.add(
+            f"{table.place}: it has survival for ages {listed(with_survival)} but recruits for ages "
+            f"{listed(ages) or 'none'}. Give both for the same ages, or one column with the role survival."
+        )
+    table.problems.raise_any()
+
+
+def _recruits(table: Table, ages: tuple[int, ...]) -> tuple[FloatArray, FloatArray]:
+    """Total recruits and their shares by age. A brood that lacks an age has no total, whatever the file says."""
+    if not ages:
+        return table.numbers("recruits"), np.ones((len(table), 1))
+    by_age = np.column_stack([table.numbers(f"recruits_age{age}") for age in ages])
+    summed = by_age.sum(axis=1)
+    shares = by_age / np.where(summed > 0, summed, np.nan)[:, None]
+    if "recruits" not in table:
+        return summed, shares
+    total = table.numbers("recruits")
+    disagree = np.abs(total - summed) > 0.02 * total + len(ages) * (total >= 100)  # allows for rounding to whole fish
+    if disagree.any():
+        rows = spans(np.array(table.grid.row_numbers)[disagree])
+        table.notices.append(f"{table.place}, rows {rows}: the ages do not add up to the recruits. The total was used.")
+    incomplete = np.isnan(summed) & np.isfinite(by_age).any(axis=1)
+    return np.where(incomplete, np.nan, np.where(np.isnan(total), summed, total)), shares
+
+
+def _survival(table: Table, ages: tuple[int, ...]) -> FloatArray:
+    if table.ages("survival"):
+        return np.column_stack([table.numbers(f"survival_age{age}", proportion=True) for age in ages])
+    if "survival" in table:
+        return np.repeat(table.numbers("survival", proportion=True)[:, None], len(ages), axis=1)
+    return np.empty((len(table), 0))
+
+
+def _exploitation(table: Table) -> FloatArray:
+    roles = [f"exploitation_age{age}" for age in table.ages("exploitation")] or ["exploitation"]
+    columns = [table.numbers(role, proportion=True) for role in roles if role in table]
+    return np.column_stack(columns) if columns else np.empty((len(table), 0))
+
+
+def _report_unusable(table: Table, broods: Broods) -> None:
+    zero = (broods.spawners == 0) | (broods.recruits == 0)
+    counted = broods.usable(with_survival=False)
+    for rows, reason in (
+        (zero, "zero spawners or recruits have no logarithm, so fits leave these broods out"),
+        (~counted & ~zero, "spawners, recruits or an age are missing, so fits leave these broods out"),
+        (
+            counted & ~broods.usable(with_survival=True),
+            "survival is missing or zero, so fits with survival leave these broods out",
+        ),
+    ):
+        if rows.any():
+            label = "rows" if rows.sum() > 1 else "row"
+            table.notices.append(f"{table.place}, {label} {spans(np.array(table.grid.row_numbers)[rows])}: {reason}.")

@@ -1,0 +1,112 @@
+"""The validated data of an SMU: units, yearly series and broods."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from coho_toolkit.arrays import BoolArray, FloatArray, IntArray, frozen
+
+
+@dataclass(frozen=True)
+class Unit:
+    """What gets a benchmark and a status: a CU, or one of its sub-populations. `name` is its key in smu.toml."""
+
+    cu: str
+    subpopulation: str | None
+    name: str
+
+
+def make_units(keys: Iterable[tuple[str, str | None]]) -> tuple[Unit, ...]:
+    """Units in alphabetical order. A sub-population's name gains its CU's where two CUs share it."""
+    ordered = sorted(set(keys), key=lambda key: (key[0].casefold(), (key[1] or "").casefold()))
+    uses = Counter(part for _, part in ordered)
+    return tuple(
+        Unit(cu, part, cu if part is None else part if uses[part] == 1 else f"{cu}/{part}") for cu, part in ordered
+    )
+
+
+class _ReadOnlyArrays:
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                frozen(value)
+
+
+@dataclass(frozen=True)
+class Series(_ReadOnlyArrays):
+    """Spawners by year and unit. `years` has no gaps; a missing count is NaN."""
+
+    years: IntArray
+    units: tuple[Unit, ...]
+    counts: FloatArray  # (year, unit)
+    catch: FloatArray  # (year, unit)
+    left_out: BoolArray  # (year, unit): wholly infilled, so it enters means but is not itself judged
+
+    @property
+    def names(self) -> list[str]:
+        return [unit.name for unit in self.units]
+
+    def column(self, name: str) -> int:
+        return self._columns[name]
+
+    @cached_property
+    def _columns(self) -> dict[str, int]:
+        return {name: column for column, name in enumerate(self.names)}
+
+    @property
+    def aggregate(self) -> FloatArray:
+        """The SMU's spawners; NaN in years when a unit is missing."""
+        return np.asarray(self.counts.sum(axis=1))
+
+    def within(self, years: Sequence[int] | None) -> BoolArray:
+        """Which years lie in a [first, last] range."""
+        first, last = years or (self.years[0], self.years[-1])
+        return np.asarray((self.years >= first) & (self.years <= last))
+
+    def select(self, rows: BoolArray, cus: Iterable[str]) -> "Series":
+        wanted = set(cus)
+        columns = [index for index, unit in enumerate(self.units) if unit.cu in wanted]
+        units = tuple(self.units[index] for index in columns)
+        cells = np.ix_(np.flatnonzero(rows), np.array(columns))
+        return Series(self.years[rows], units, self.counts[cells], self.catch[cells], self.left_out[cells])
+
+
+@dataclass(frozen=True)
+class Broods(_ReadOnlyArrays):
+    """One unit's brood table, in order of brood year. Arrays by age are (brood, age), with NaN where not given."""
+
+    ages: tuple[int, ...]
+    years: IntArray
+    spawners: FloatArray
+    recruits: FloatArray  # NaN where missing or incomplete
+    age_shares: FloatArray
+    survival: FloatArray  # no columns where the file has no survival
+    exploitation: FloatArray  # likewise
+
+    def __len__(self) -> int:
+        return len(self.years)
+
+    @property
+    def has_survival(self) -> bool:
+        return bool(self.survival.shape[1])
+
+    def usable(self, with_survival: bool) -> BoolArray:
+        """The broods that a stock-recruit fit can use."""
+        usable = (self.spawners > 0) & (self.recruits > 0)
+        if with_survival and self.has_survival:
+            usable &= (self.survival > 0).all(axis=1) & np.isfinite(self.age_shares).all(axis=1)
+        return np.asarray(usable)
+
+    def select(self, rows: BoolArray | IntArray) -> Self:
+        return replace(self, **{each.name: getattr(self, each.name)[rows] for each in fields(self)[1:]})
+
+    def between(self, first: int | None, last: int | None) -> Self:
+        return self.select((self.years >= (first or 0)) & (self.years <= (9999 if last is None else last)))
+
+    def returned_by(self, year: int) -> Self:
+        """The broods whose oldest fish had come back by that year."""
+        return self.between(None, year - max(self.ages))

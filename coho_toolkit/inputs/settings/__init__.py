@@ -1,0 +1,1 @@
+"""The keys of smu.toml, as pydantic models."""

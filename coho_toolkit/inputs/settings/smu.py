@@ -1,0 +1,73 @@
+"""The top level of smu.toml, and its small tables."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from coho_toolkit.inputs import limits
+from coho_toolkit.inputs.settings.base import DEFAULT_PROBABILITIES, ByUnit, PerUnit, Probabilities, Section, YearRange
+from coho_toolkit.inputs.settings.benchmarks import BenchmarkSettings
+from coho_toolkit.inputs.settings.files import SitesFile, SpawnersFile, TableFile
+from coho_toolkit.inputs.settings.projection import Projection
+
+Count = Annotated[int, Field(ge=1, le=limits.YEAR_SPAN)]
+Seed = Annotated[int, Field(ge=0, lt=2**32)]
+
+
+class ExpertStatus(Section):
+    cu: str
+    year: int
+    status: Literal["red", "amber", "green"]
+    source: str | None = None
+
+
+class Status(Section):
+    skip_unknown_cus: bool = False
+    expert: list[ExpertStatus] = []
+
+
+class RapidStatus(Section):
+    absolute_abundance: Annotated[PerUnit[bool], ByUnit] = True
+    relative_abundance: Annotated[PerUnit[bool], ByUnit] = True
+    long_term_trend: Annotated[PerUnit[bool], ByUnit] = True
+    percent_change: Annotated[PerUnit[bool], ByUnit] = True
+    generation: Annotated[PerUnit[Count] | None, ByUnit] = None
+    long_term_min_years: Count = 15
+    long_term_smooth: Annotated[PerUnit[bool], ByUnit] = False
+    long_term_exclude_recent: bool = False
+    change_generations: Count = 3
+    change_extra_years: Annotated[int, Field(ge=0, le=limits.YEAR_SPAN)] = 0
+    change_smooth: Annotated[PerUnit[bool], ByUnit] = False
+    dominant_year: Annotated[dict[str, int], ByUnit] = {}
+    line: Annotated[PerUnit[Literal["odd", "even"]] | None, ByUnit] = None
+
+
+class Logistic(Section):
+    years: YearRange | None = None
+    probabilities: Probabilities = DEFAULT_PROBABILITIES
+    model: Literal["bernoulli", "binomial"] = "bernoulli"
+    min_years: Annotated[int, Field(ge=4)] = 10
+
+
+class Settings(Section):
+    name: Annotated[str, Field(min_length=1)]
+    generation: Annotated[int, Field(ge=1, le=limits.OLDEST_AGE)]
+    first_year: int | None = None
+    last_year: int | None = None
+    cus: Annotated[list[str], Field(min_length=1)] | None = None
+    seed: Seed = 1
+    unit: Literal["cu", "subpopulation"] = "cu"
+    spawners: SpawnersFile | None = None
+    recruits: TableFile | None = None
+    sites: SitesFile | None = None
+    benchmarks: dict[str, BenchmarkSettings] = {}
+    status: Status = Status()
+    rapid_status: RapidStatus | None = None
+    logistic: Logistic | None = None
+    projection: Projection | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.first_year is not None and self.last_year is not None and self.first_year > self.last_year:
+            raise ValueError("first_year is after last_year; swap them")
+        return self

@@ -1,0 +1,56 @@
+"""The [sites] table: where each stream belongs, its watershed area, and whether a hatchery dominates it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from coho_toolkit.inputs.roles import SPELLINGS, Roles
+from coho_toolkit.inputs.settings.files import SitesFile
+from coho_toolkit.inputs.table import Reading, read_table
+from coho_toolkit.text import did_you_mean, fold
+
+ROLES = Roles(
+    ("site", "cu", "subpopulation", "watershed_area", "enhanced", "pni"),
+    spellings={**SPELLINGS, "site": (*SPELLINGS["site"], "stock")},
+)
+
+
+@dataclass(frozen=True)
+class Site:
+    name: str
+    cu: str | None
+    subpopulation: str | None
+    watershed_area: float
+    left_out: str | None  # the reason
+
+
+def read_sites(source: SitesFile, reading: Reading) -> dict[str, Site]:
+    """Sites by their folded names."""
+    table = read_table(source, ROLES, reading)
+    table.require("site")
+    names = table.names("site")
+    nothing = np.full(len(table), np.nan)
+    cus, parts = (table.names(role) if role in table else [None] * len(table) for role in ("cu", "subpopulation"))
+    areas = table.numbers("watershed_area") if "watershed_area" in table else nothing
+    pni = table.numbers("pni", proportion=True) if "pni" in table else nothing
+    enhanced = table.flags("enhanced") if "enhanced" in table else np.zeros(len(table), dtype=np.bool_)
+    table.refuse_repeats([(name,) for name in names], "Give each site one row, under a name of its own.")
+    excluded = {fold(name) for name in source.exclude}
+    for name in source.exclude:
+        if fold(name) not in map(fold, names):
+            table.problems.add(f'sites.exclude: "{name}" is not in {table.place}. {did_you_mean(name, names)}')
+    table.problems.raise_any()
+
+    def reason(index: int) -> str | None:
+        if enhanced[index]:
+            return "enhanced"
+        if pni[index] < source.pni_threshold:
+            return f"PNI {pni[index]:g} is below {source.pni_threshold:g}"
+        return "in sites.exclude" if fold(names[index]) in excluded else None
+
+    sites = [
+        Site(name, cus[index], parts[index], float(areas[index]), reason(index)) for index, name in enumerate(names)
+    ]
+    if left_out := sorted(f"{site.name} ({site.left_out})" for site in sites if site.left_out):
+        reading.notices.append(f"{table.place}: these sites were left out: {', '.join(left_out)}.")
+    return {fold(site.name): site for site in sites}

@@ -1,0 +1,162 @@
+"""Reads [spawners] and sums its rows over sites and sub-populations."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from coho_toolkit.arrays import BoolArray, FloatArray, IntArray
+from coho_toolkit.errors import InputError
+from coho_toolkit.inputs import limits
+from coho_toolkit.inputs.roles import Roles
+from coho_toolkit.inputs.series import Series, make_units
+from coho_toolkit.inputs.settings.files import SpawnersFile
+from coho_toolkit.inputs.settings.smu import Settings
+from coho_toolkit.inputs.sites import Site
+from coho_toolkit.inputs.table import Reading, Table, heading_year, read_table
+from coho_toolkit.text import did_you_mean, fold, listed, spans
+
+ROLES = Roles(("year", "cu", "subpopulation", "site", "spawners", "catch", "cu_infilled"))
+
+Place = tuple[str, str | None, str | None]  # CU, sub-population, site
+
+
+@dataclass(frozen=True)
+class Counts:
+    """The file's rows, checked but not yet summed."""
+
+    place: str
+    places: list[Place]
+    years: IntArray
+    spawners: FloatArray
+    catch: FloatArray
+    left_out: BoolArray
+
+    def select(self, keep: BoolArray) -> "Counts":
+        places = [place for place, kept in zip(self.places, keep, strict=True) if kept]
+        return Counts(self.place, places, self.years[keep], self.spawners[keep], self.catch[keep], self.left_out[keep])
+
+
+def long_form(table: Table, wide: str | None) -> Table:
+    """The table with one count to a row, whether it came so or with a column for each year or each name."""
+    headings = table.grid.headings
+    if wide is not None:
+        table.require("year")
+        taken = set(table.columns.values())
+        names = {column: name for column, name in enumerate(headings) if name and column not in taken}
+        return table.stacked(names, wide, "spawners")
+    years = {column: str(year) for column, heading in enumerate(headings) if (year := heading_year(heading))}
+    if years and "year" not in table:
+        table.notices.append(f"{table.place}: the columns {spans(map(int, years.values()))} were read as years.")
+        return table.stacked(years, "year", "spawners")
+    table.require("year", "spawners")
+    return table
+
+
+def read_counts(source: SpawnersFile, settings: Settings, sites: Mapping[str, Site], reading: Reading) -> Counts:
+    table = long_form(read_table(source, ROLES, reading), source.wide)
+    if source.leave_out_infilled_cus:
+        table.require("cu_infilled")
+    years, spawners = table.years("year"), table.numbers("spawners")
+    catch = table.numbers("catch") if "catch" in table else np.full(len(table), np.nan)
+    left_out = table.flags("cu_infilled") if source.leave_out_infilled_cus else np.zeros(len(table), dtype=np.bool_)
+    cus, parts, names = (
+        table.names(role) if role in table else [None] * len(table) for role in ("cu", "subpopulation", "site")
+    )
+    known = [_site(table, name, sites) for name in names]
+    places = [
+        (cu or (site and site.cu) or settings.name, part or (site.subpopulation if site else None), name)
+        for cu, part, name, site in zip(cus, parts, names, known, strict=True)
+    ]
+    table.refuse_repeats(
+        [(*place, year) for place, year in zip(places, years.tolist(), strict=True)],
+        "Remove one row; or, if they are different streams, name the column that tells them apart as columns.site.",
+    )
+    if settings.unit == "subpopulation" and any(part is None for _, part, _ in places):
+        table.require("subpopulation")
+    table.problems.raise_any()
+    if "cu" not in table and not any(site and site.cu for site in known):
+        reading.notices.append(f'{table.place}: it has no CU column, so all rows are one CU, "{settings.name}".')
+    if sites and "site" not in table:
+        reading.notices.append(f"{table.place}: it has no site column, so [sites] leaves nothing out of its counts.")
+    kept = np.array([site is None or site.left_out is None for site in known])
+    if lost := sorted({place[0] for place in places} - {place[0] for place, k in zip(places, kept, strict=True) if k}):
+        reading.notices.append(f"{table.place}: no site is left in {listed(lost)}, so the assessment leaves it out.")
+    return Counts(table.place, places, years, spawners, catch, left_out).select(kept)
+
+
+def _site(table: Table, name: str | None, sites: Mapping[str, Site]) -> Site | None:
+    if not name or not sites:
+        return None
+    if fold(name) not in sites:
+        nearest = did_you_mean(name, (site.name for site in sites.values()))
+        table.problems.add(f'{table.place}: site "{name}" is not in the [sites] file. Add it there. {nearest}')
+    return sites.get(fold(name))
+
+
+def sum_counts(counts: Counts, settings: Settings, notices: list[str]) -> tuple[Series, Series | None]:
+    """Spawners by CU, and by sub-population where the file has them."""
+    # A CU with no count in the chosen years stays, as unknown: dropping it could put the SMU above its LRP.
+    units = make_units(place[:2] for place in counts.places)
+    chosen = (counts.years >= (settings.first_year or 0)) & (counts.years <= (settings.last_year or 9999))
+    counted = counts.years[chosen & np.isfinite(counts.spawners)]
+    if not counted.size:
+        raise InputError(f"{counts.place}: no count is left. Check the file, first_year, last_year and cus.")
+    first, last = int(counted.min()), int(counted.max())
+    if last - first >= limits.YEAR_SPAN:
+        raise InputError(
+            f"{counts.place}: its years run from {first} to {last}, past the limit of {limits.YEAR_SPAN:,} years. "
+            "Look for a mistyped year."
+        )
+    counts = counts.select((counts.years >= first) & (counts.years <= last))
+    years = np.arange(first, last + 1)
+    if len(units) > limits.UNITS:
+        raise InputError(f"{counts.place}: it has {len(units):,} CUs; the limit is {limits.UNITS:,}. Split the file.")
+    column_of = {(unit.cu, unit.subpopulation): column for column, unit in enumerate(units)}
+    rows, columns = counts.years - first, np.array([column_of[place[:2]] for place in counts.places])
+    shape = (len(years), len(units))
+    present = np.zeros(shape, dtype=np.bool_)
+    present[rows, columns] = True
+
+    def summed(values: FloatArray) -> FloatArray:
+        sums, order = np.where(present, 0.0, np.nan), np.argsort(values)  # in an order that is not the rows'
+        np.add.at(sums, (rows[order], columns[order]), values[order])
+        return sums
+
+    finest = Series(
+        years, units, summed(counts.spawners), summed(counts.catch), summed(counts.left_out.astype(float)) > 0
+    )
+    _report_absent_sites(counts, {key: set(years[present[:, column]]) for key, column in column_of.items()}, notices)
+    _report_gaps(finest, counts.place, notices)
+    return (finest, None) if units[0].subpopulation is None else (by_cu(finest), finest)
+
+
+def by_cu(parts: Series) -> Series:
+    cus = make_units((unit.cu, None) for unit in parts.units)
+    members = [[column for column, unit in enumerate(parts.units) if unit.cu == cu.cu] for cu in cus]
+    counts, catch, left_out = (
+        np.column_stack([values[:, columns].sum(axis=1) for columns in members])
+        for values in (parts.counts, parts.catch, parts.left_out)
+    )
+    return Series(parts.years, cus, counts, catch, left_out > 0)
+
+
+def _report_absent_sites(counts: Counts, summed: Mapping[tuple[str, str | None], set[int]], notices: list[str]) -> None:
+    seen: dict[Place, set[int]] = {}
+    for place, year in zip(counts.places, counts.years.tolist(), strict=True):
+        seen.setdefault(place, set()).add(year)
+    absent = sorted(f"{place[2]} ({spans(gap)})" for place, years in seen.items() if (gap := summed[place[:2]] - years))
+    if absent:
+        notices.append(
+            f"{counts.place}: sites with no row in some years were left out of those years' sums: {listed(absent, 20)}."
+        )
+
+
+def _report_gaps(series: Series, place: str, notices: list[str]) -> None:
+    gaps = [
+        f"{unit.name} ({spans(series.years[missing])})"
+        for unit, missing in zip(series.units, np.isnan(series.counts).T, strict=True)
+        if missing.any()
+    ]
+    if gaps:
+        notices.append(f"{place}: counts are missing, and so is any sum or mean that needs them: {listed(gaps)}.")

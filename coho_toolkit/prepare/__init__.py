@@ -1,0 +1,1 @@
+"""Data preparation: infilling and brood tables."""

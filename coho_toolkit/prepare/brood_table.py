@@ -1,0 +1,132 @@
+"""Recruits by brood year, from returns by calendar year."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from coho_toolkit.arrays import FloatArray, IntArray
+from coho_toolkit.errors import InputError
+from coho_toolkit.inputs import limits
+from coho_toolkit.inputs.roles import SPELLINGS, Roles
+from coho_toolkit.inputs.settings.files import TableFile
+from coho_toolkit.inputs.table import Reading, Table, read_table
+from coho_toolkit.text import did_you_mean, fold
+
+_SPELLINGS = {**SPELLINGS, "spawners": (f"{SPELLINGS['spawners'][0]} escape",)}
+ROLES = Roles(("year", "cu", "spawners", "returns", "exploitation"), by_age=("share",), spellings=_SPELLINGS)
+AGE_ROLES = Roles(("year", "cu"), by_age=("share",))
+ONLY_CU = "Stock"
+_SUM_TOLERANCE = 0.02
+
+
+@dataclass(frozen=True)
+class Returns:
+    """One CU's series, by calendar year, without gaps in `years`."""
+
+    cu: str
+    years: IntArray
+    spawners: FloatArray
+    returns: FloatArray
+
+
+@dataclass(frozen=True)
+class AgeShares:
+    """Shares of each return year by age. A key holds None for "any CU" or "any year"."""
+
+    ages: tuple[int, ...]
+    rows: Mapping[tuple[str | None, int | None], FloatArray]
+
+    def of(self, series: Returns) -> FloatArray:
+        """(year, age)."""
+        cu, year = next(iter(self.rows))
+        missing = np.full(len(self.ages), np.nan)
+        return np.array(
+            [self.rows.get((cu and fold(series.cu), year and each), missing) for each in series.years.tolist()]
+        )
+
+
+@dataclass(frozen=True)
+class BroodTable:
+    series: Returns
+    ages: tuple[int, ...]
+    recruits: FloatArray  # (brood year, age); NaN where that age is not known
+
+
+def read_returns(source: TableFile, reading: Reading) -> tuple[list[Returns], Table]:
+    table = read_table(source, ROLES, reading)
+    table.require("year", "spawners", *([] if "exploitation" in table else ["returns"]))
+    cus = np.array(table.names("cu") if "cu" in table else [ONLY_CU] * len(table))
+    years, spawners = table.years("year"), table.numbers("spawners")
+    if "returns" in table:
+        returns = table.numbers("returns")
+    else:
+        rate = table.numbers("exploitation", proportion=True)
+        for index in np.flatnonzero(rate == 1).tolist():
+            table.fault(
+                index,
+                "exploitation",
+                "at a rate of 1, spawners say nothing of returns. Empty the cell, or give returns.",
+            )
+        returns = spawners / np.where(rate < 1, 1 - rate, np.nan)
+    table.refuse_repeats(list(zip(cus.tolist(), years.tolist(), strict=True)), "Sum the rows by CU and year first.")
+    table.problems.raise_any()
+    if np.ptp(years) >= limits.YEAR_SPAN:
+        raise InputError(f"{table.place}: its years run from {years.min()} to {years.max()}. Look for a mistyped year.")
+    series = []
+    for cu in sorted(set(cus.tolist())):
+        own = cus == cu
+        span = np.arange(years[own].min(), years[own].max() + 1)
+        values = np.full((2, len(span)), np.nan)
+        values[:, years[own] - span[0]] = spawners[own], returns[own]
+        series.append(Returns(cu, span, *values))
+    return series, table
+
+
+def read_age_shares(table: Table, cus: list[str]) -> AgeShares:
+    ages = table.ages("share")
+    if not ages:
+        raise InputError(
+            f"{table.place}: it has no age shares. Add columns such as age3 and age4, give them in a file with --ages, "
+            "or as constants with --age-share 3=0.9 --age-share 4=0.1."
+        )
+    shares = np.column_stack([table.numbers(f"share_age{age}", proportion=True) for age in ages])
+    owners = list(map(fold, table.names("cu"))) if "cu" in table else [None] * len(table)
+    keys = list(zip(owners, table.years("year").tolist() if "year" in table else [None] * len(table), strict=True))
+    table.refuse_repeats(keys, "Give one row of shares for each year.")
+    for index in np.flatnonzero(np.abs(shares.sum(axis=1) - 1) > _SUM_TOLERANCE).tolist():
+        table.fault(
+            index,
+            f"share_age{ages[0]}",
+            f"this row's shares add up to {shares[index].sum():.3g}. Make them add up to 1.",
+        )
+    for cu in cus if "cu" in table else ():
+        if fold(cu) not in owners:
+            table.problems.add(
+                f'{table.place}: it has no shares for "{cu}". {did_you_mean(cu, set(table.cells("cu")))}'
+            )
+    table.problems.raise_any()
+    return AgeShares(ages, dict(zip(keys, shares, strict=True)))
+
+
+def constant_shares(shares: Mapping[int, float]) -> AgeShares:
+    ages = tuple(sorted(shares))
+    values = np.array([shares[age] for age in ages])
+    if (
+        ages[0] < 1
+        or ages[-1] > limits.OLDEST_AGE
+        or not (values.min() >= 0 and abs(values.sum() - 1) <= _SUM_TOLERANCE)
+    ):
+        raise InputError(f"--age-share: give ages from 1 to {limits.OLDEST_AGE}, with shares that add up to 1.")
+    return AgeShares(ages, {(None, None): values})
+
+
+def by_brood(series: Returns, shares: AgeShares) -> BroodTable:
+    """Recruits of age a from brood t are the returns of year t + a times that year's share of age a."""
+    by_age = np.vstack(
+        [series.returns[:, None] * shares.of(series), np.full((max(shares.ages), len(shares.ages)), np.nan)]
+    )
+    broods = np.arange(len(series.years))
+    return BroodTable(
+        series, shares.ages, np.column_stack([by_age[broods + age, column] for column, age in enumerate(shares.ages)])
+    )
