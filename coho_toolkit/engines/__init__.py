@@ -1,0 +1,1 @@
+"""Stan, R and executors. Nothing else imports those libraries."""

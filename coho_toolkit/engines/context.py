@@ -1,0 +1,90 @@
+"""How one run is carried out: its seed, engine, workers, progress display and warnings."""
+
+import hashlib
+import os
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from coho_toolkit.engines.executors import Cluster, Executor, Threads
+from coho_toolkit.engines.stan import StanEngine
+from coho_toolkit.errors import MissingComponentError
+
+EngineName = Literal["auto", "cmdstan", "embedded"]
+Advance = Callable[[int], None]
+Progress = Callable[[str, int | None], AbstractContextManager[Advance]]  # from a label and a total
+
+
+@contextmanager
+def no_progress(label: str, total: int | None) -> Iterator[Advance]:
+    yield lambda done: None
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass
+class Context:
+    seed: int = 1
+    engine: EngineName = "auto"
+    jobs: int = field(default_factory=usable_cores)
+    scheduler: str | None = None
+    progress: Progress = no_progress
+    warnings: list[str] = field(default_factory=list)
+    versions: dict[str, str] = field(default_factory=dict)
+    _engines: dict[str, StanEngine] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.engine == "cmdstan":
+            from coho_toolkit.engines.cmdstan import find_cmdstan
+
+            find_cmdstan()
+
+    def warn(self, message: str | None) -> None:
+        if message and message not in self.warnings:
+            self.warnings.append(message)
+
+    def seed_for(self, *purpose: str) -> int:
+        """A seed of its own for each random step, so that adding one step changes no other."""
+        return int.from_bytes(hashlib.sha256(repr((self.seed, *purpose)).encode()).digest()[:4]) >> 1
+
+    def stan(self, program: str) -> StanEngine:
+        """An engine that is ready to run this program."""
+        if program not in self._engines:
+            engine = self._engines[program] = self._choose(program)
+            self.versions.update(engine.versions())
+        return self._engines[program]
+
+    @property
+    def engines_used(self) -> list[str]:
+        return sorted({engine.name for engine in self._engines.values()})
+
+    def _choose(self, program: str) -> StanEngine:
+        from coho_toolkit.engines.cmdstan import CmdStanEngine
+        from coho_toolkit.engines.embedded import EmbeddedEngine
+
+        if self.engine == "embedded":
+            return EmbeddedEngine()
+        engine = None
+        try:
+            engine = CmdStanEngine()
+            with self.progress(f"Compiling {program}.stan, once", None):
+                engine.model(program)
+        except MissingComponentError as error:
+            if self.engine == "cmdstan":
+                raise
+            if engine is not None or os.environ.get("CMDSTAN"):
+                self.warn(f"The embedded engine was used. {error}")
+            return EmbeddedEngine()
+        return engine
+
+    @cached_property
+    def executor(self) -> Executor:
+        return Cluster(self.scheduler) if self.scheduler else Threads(self.jobs)
+
+    def close(self) -> None:
+        if "executor" in vars(self):
+            self.executor.close()

@@ -1,0 +1,70 @@
+"""Stan without a compiler, through stanli."""
+
+from collections.abc import Callable
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import stanli
+
+from coho_toolkit.arrays import FloatArray
+from coho_toolkit.engines.stan import Draws, FitError, Point, StanData, chain_starts, check_shapes, source
+from coho_toolkit.inputs.settings.benchmarks import Sampling
+
+
+@cache
+def _translated(program: str) -> str:
+    return str(stanli.stan_to_mir(source(program)))
+
+
+class Density:
+    """A program with its data. Never pickle one: stanli's model holds a pointer."""
+
+    def __init__(self, program: str, data: StanData) -> None:
+        check_shapes(program, data)
+        self.model: Any = stanli.Model(mir=_translated(program), data=dict(data))
+        self.with_gradient: Callable[[FloatArray], tuple[float, FloatArray]] = self.model.log_prob_grad
+
+    def unconstrain(self, point: Point) -> FloatArray:
+        return np.asarray(self.model.unconstrain({name: value.tolist() for name, value in point.items()}))
+
+    def positions(self, name: str) -> list[int]:
+        """Where a parameter's elements lie in the flat vector."""
+        return [index for index, each in enumerate(self.model.constrained_names) if each.startswith(f"{name}[")]
+
+    def optimize(self, start: Point) -> Point:
+        try:
+            found = self.model.optimize(init=self.unconstrain(start))
+        except RuntimeError as error:
+            raise FitError("the optimiser did not converge") from error
+        return {name: np.atleast_1d(found[name]) if value.size else value for name, value in start.items()}
+
+
+class EmbeddedEngine:
+    name = "embedded"
+
+    def versions(self) -> dict[str, str]:
+        return {"stanli": version("stanli")}
+
+    def optimize(self, program: str, data: StanData, start: Point) -> Point:
+        return Density(program, data).optimize(start)
+
+    def sample(self, program: str, data: StanData, start: Point, sampling: Sampling, seed: int, jobs: int) -> Draws:
+        density = Density(program, data)
+        try:
+            fit = density.model.sample(
+                seed=seed,
+                chains=sampling.chains,
+                parallel_chains=min(jobs, sampling.chains),
+                warmup=sampling.warmup,
+                samples=sampling.draws,
+                delta=sampling.adapt_delta,
+                inits=np.array([density.unconstrain(each) for each in chain_starts(start, sampling.chains, seed)]),
+                refresh=0,
+            )
+        except RuntimeError as error:
+            raise FitError("the sampler could not start") from error
+        empty = np.empty((sampling.chains, sampling.draws, 0))
+        values = {name: fit.draws(name) if value.size else empty for name, value in start.items()}
+        return Draws(values, int(fit.divergences.sum()))

@@ -1,0 +1,65 @@
+"""What the two Stan engines have in common."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Protocol
+
+import numpy as np
+
+from coho_toolkit.arrays import FloatArray
+from coho_toolkit.inputs.settings.benchmarks import Sampling
+from coho_toolkit.resources import bundled
+
+StanData = Mapping[str, Any]
+Point = Mapping[str, FloatArray]  # a vector for each parameter
+
+
+class FitError(RuntimeError):
+    """Stan could not fit the model to these data."""
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Posterior draws of each vector, as (chain, draw, element)."""
+
+    values: Mapping[str, FloatArray]
+    divergences: int
+
+    def pooled(self) -> dict[str, FloatArray]:
+        return {name: each.reshape(each.shape[0] * each.shape[1], each.shape[2]) for name, each in self.values.items()}
+
+
+class StanEngine(Protocol):
+    name: str
+
+    def versions(self) -> dict[str, str]: ...
+
+    def optimize(self, program: str, data: StanData, start: Point) -> Point: ...
+
+    def sample(self, program: str, data: StanData, start: Point, sampling: Sampling, seed: int, jobs: int) -> Draws: ...
+
+
+@cache
+def source(program: str) -> str:
+    """A program's text with its includes filled in."""
+    folder = bundled("stan")
+    text = (folder / f"{program}.stan").read_text(encoding="utf-8")
+    return re.sub(r"#include (\S+)", lambda match: (folder / "include" / match[1]).read_text(encoding="utf-8"), text)
+
+
+def check_shapes(program: str, data: StanData) -> None:
+    """stanli would accept a transposed matrix, and scramble it."""
+    for rows, columns, name in re.findall(r"matrix\[(\w+), (\w+)\] (\w+);", source(program)):
+        if name in data and np.shape(data[name]) != (data[rows], data[columns]):
+            raise ValueError(f"{name} has shape {np.shape(data[name])}, not ({rows}, {columns})")
+
+
+def chain_starts(start: Point, chains: int, seed: int) -> list[Point]:
+    """Starts spread around one point, so that R-hat can see chains that fail to meet. Signs are kept."""
+    generator = np.random.default_rng(seed)
+    return [
+        {name: value * np.exp(generator.uniform(-0.3, 0.3, value.shape)) for name, value in start.items()}
+        for _ in range(chains)
+    ]

@@ -1,0 +1,1 @@
+"""Stock-recruit curves, their reference points, and model fits."""

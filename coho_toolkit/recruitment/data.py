@@ -1,0 +1,112 @@
+"""Brood tables as the data of the Stan programs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from coho_toolkit.arrays import FloatArray, IntArray, unit_free
+from coho_toolkit.inputs.series import Broods
+from coho_toolkit.inputs.settings.benchmarks import StockRecruit
+
+FEWEST_BROODS = 4
+
+
+@dataclass(frozen=True)
+class FitData:
+    """The usable broods of the units in one fit. Arrays by brood run through the units in turn."""
+
+    broods: Mapping[str, Broods]
+    settings: StockRecruit
+    capacity_prior: Mapping[str, tuple[float, float]] | None = None  # mean and SD of Srep, in fish
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.broods)
+
+    @cached_property
+    def with_survival(self) -> bool:
+        return self.settings.survival and any(each.has_survival for each in self.broods.values())
+
+    @cached_property
+    def unit(self) -> IntArray:
+        return np.repeat(np.arange(len(self.broods)), [len(each) for each in self.broods.values()])
+
+    def column(self, name: str) -> Any:
+        return np.concatenate([getattr(each, name) for each in self.broods.values()] or [np.empty(0)])
+
+    @cached_property
+    def scale(self) -> FloatArray:
+        """Each unit's mean spawners: Stan sees abundances divided by it."""
+        return np.array([each.spawners.mean() for each in self.broods.values()])
+
+    @cached_property
+    def reference_log_survival(self) -> FloatArray:
+        """For each unit, the log survival at which its benchmarks hold."""
+        choice = self.settings.reference_survival
+        if not self.with_survival:
+            return np.zeros(len(self.broods))
+        if choice == "mean":
+            return np.log([(each.age_shares * each.survival).sum(axis=1).mean() for each in self.broods.values()])
+        if choice == "geometric":
+            return np.array([np.log(each.survival[:, self.main_age]).mean() for each in self.broods.values()])
+        return np.full(len(self.broods), np.log(choice))
+
+    @cached_property
+    def main_age(self) -> int:
+        """The column of the age at which most fish return."""
+        return int(self.column("age_shares").mean(axis=0).argmax())
+
+    @cached_property
+    def log_relative_survival(self) -> FloatArray:
+        """(brood, age), with no columns where there is no survival term."""
+        if not self.with_survival:
+            return np.empty((len(self.unit), 0))
+        return np.asarray(np.log(self.column("survival")) - self.reference_log_survival[self.unit, None])
+
+    def describe(self) -> dict[str, dict[str, Any]]:
+        """What the fit took from the data, by unit, for run.json."""
+        return {
+            name: {
+                "broods": len(broods),
+                "reference_survival": float(np.exp(reference)) if self.with_survival else None,
+                "capacity_prior": self.capacity_prior
+                and dict(zip(("mean", "sd"), self.capacity_prior[name], strict=True)),
+            }
+            for (name, broods), reference in zip(self.broods.items(), self.reference_log_survival, strict=True)
+        }
+
+    def for_stan(self, *, posterior: bool) -> dict[str, Any]:
+        spawners = self.column("spawners")
+        prior = np.array([self.capacity_prior[name] for name in self.broods]) if self.capacity_prior else None
+        capacity = np.empty((0, 2)) if prior is None else unit_free(prior / self.scale[:, None])
+        return {
+            "n_cus": len(self.broods),
+            "n_broods": len(spawners),
+            "n_ages": self.log_relative_survival.shape[1],
+            "cu": self.unit + 1,
+            "spawners": unit_free(spawners / self.scale[self.unit]),
+            "log_recruits_per_spawner": np.log(unit_free(self.column("recruits") / spawners)),
+            "age_share": unit_free(self.column("age_shares")) if self.with_survival else self.log_relative_survival,
+            "log_relative_survival": unit_free(self.log_relative_survival),
+            "bias_correction": int(self.settings.bias_correction),
+            "has_capacity_prior": int(prior is not None),
+            "capacity_mean": capacity[:, 0],
+            "capacity_sd": capacity[:, 1],
+            "posterior": int(posterior),
+        }
+
+
+def usable_broods(broods: Broods | None, settings: StockRecruit) -> Broods | str:
+    """The broods that the fit can use, or the reason why they cannot support one."""
+    if broods is None:
+        return "The brood table has no rows for it."
+    broods = broods.between(*(settings.brood_years or (None, None)))
+    broods = broods.select(broods.usable(settings.survival))
+    if len(broods) < FEWEST_BROODS:
+        return f"Only {len(broods)} broods are usable; a fit needs at least {FEWEST_BROODS}."
+    if np.ptp(broods.spawners) == 0:
+        return "Spawners are the same in every brood, so no curve can be fitted."
+    return broods
