@@ -1,0 +1,1 @@
+"""Lower and upper benchmarks: one module for each method."""

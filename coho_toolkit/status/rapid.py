@@ -1,0 +1,94 @@
+"""Rapid status: a unit's four metrics in each year, put through the decision tree."""
+
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from coho_toolkit.arrays import FloatArray, IntArray
+from coho_toolkit.benchmarks.types import UnitBenchmark
+from coho_toolkit.inputs.rapid import RapidOptions, RapidSeries, pink_line
+from coho_toolkit.inputs.series import Unit
+from coho_toolkit.inputs.settings.base import for_unit
+from coho_toolkit.inputs.settings.smu import RapidStatus
+from coho_toolkit.inputs.smu import Smu
+from coho_toolkit.status.by_benchmark import thresholds_by_year
+from coho_toolkit.status.means import generational_mean
+from coho_toolkit.status.metrics import long_term_trend, percent_change
+from coho_toolkit.status.tree import Metrics, classify
+from coho_toolkit.status.zones import UnitStatus, Zone
+
+
+def series_of(smu: Smu, unit: Unit, benchmark: UnitBenchmark, settings: RapidStatus) -> RapidSeries:
+    """A unit that a table of per-unit values does not name keeps the default."""
+    options: dict[str, Any] = {}
+    for option in fields(RapidOptions):
+        given, default = (
+            for_unit(getattr(settings, option.name), unit.name),
+            for_unit(getattr(RapidStatus(), option.name), ""),
+        )
+        options[option.name] = default if given is None else given
+    options["generation"] = options["generation"] or smu.settings.generation
+    years, counts = smu.spawners.years, smu.spawners.counts[:, smu.spawners.column(unit.name)]
+    options["line"] = options["line"] or pink_line(years, counts, options["generation"])
+    return RapidSeries(unit, years, counts, counts, *thresholds_by_year(benchmark, len(years)), RapidOptions(**options))
+
+
+def rapid_status(series: RapidSeries) -> UnitStatus:
+    """A pink line is a series of its own with a generation of one; its off years are not assessed."""
+    options, length = series.options, len(series.years)
+    assessed = (
+        np.arange(length) if options.line is None else np.flatnonzero(series.years % 2 == (options.line == "odd"))
+    )
+    generation = 1 if options.line else options.generation
+    means, table = np.full(length, np.nan), np.full((length, len(Metrics._fields)), np.nan)
+    if assessed.size:
+        means[assessed] = generational_mean(series.abundance[assessed], generation)
+        table[assessed] = np.column_stack(_metrics(series, assessed, means[assessed], generation))
+    label = "Generational mean" if options.dominant_year is None else "Dominant-year count"
+    leaves = {
+        year: classify(Metrics(*row), label)
+        for year, row in zip(assessed.tolist(), table[assessed].tolist(), strict=True)
+    }
+    by_year = [leaves.get(year) for year in range(length)]
+    zones: list[Zone] = [leaf.zone if leaf else "unknown" for leaf in by_year]
+    notes: list[str | None] = [leaf.reason if leaf else f"Not a year of the {options.line} line." for leaf in by_year]
+    details = {
+        "node": [leaf and leaf.node for leaf in by_year],
+        "confidence": [leaf and leaf.confidence for leaf in by_year],
+        **dict(zip(Metrics._fields, table.T, strict=True)),
+    }
+    return UnitStatus(series.unit, series.abundance, means, zones, notes, details)
+
+
+def _metrics(series: RapidSeries, assessed: IntArray, means: FloatArray, generation: int) -> list[FloatArray]:
+    """The columns of Metrics."""
+    options, off = series.options, np.full(assessed.size, np.nan)
+    raw = series.trend[assessed]
+    smooth = generational_mean(raw, generation)
+    relative = means if options.dominant_year is None else _latest_dominant(series)[assessed]
+    trend = long_term_trend(
+        smooth if options.long_term_smooth else raw,
+        generation,
+        options.long_term_min_years,
+        options.long_term_exclude_recent,
+    )
+    window = options.change_generations * generation + options.change_extra_years
+    lower, upper = series.lower_benchmark[assessed], series.upper_benchmark[assessed]
+    return [
+        means if options.absolute_abundance else off,
+        *(
+            (np.where(np.isnan(lower), np.nan, relative), lower, upper)
+            if options.relative_abundance
+            else (off, off, off)
+        ),
+        trend if options.long_term_trend else off,
+        percent_change(smooth if options.change_smooth else raw, window) if options.percent_change else off,
+    ]
+
+
+def _latest_dominant(series: RapidSeries) -> FloatArray:
+    """For each year, the spawners of the latest year of the dominant cycle line."""
+    since = (series.years - (series.options.dominant_year or 0)) % series.options.generation
+    latest = np.arange(len(series.years)) - since
+    return np.where(latest >= 0, series.abundance[np.maximum(latest, 0)], np.nan)

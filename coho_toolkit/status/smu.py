@@ -1,0 +1,115 @@
+"""From the status of units to that of CUs and of the SMU."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from coho_toolkit.arrays import FloatArray, exceeds
+from coho_toolkit.inputs.series import Unit
+from coho_toolkit.inputs.smu import Smu
+from coho_toolkit.status.means import generational_mean
+from coho_toolkit.status.zones import UnitStatus, Zone
+from coho_toolkit.text import fold, listed, sentences
+from coho_toolkit.verdicts import Lrp
+
+_WORST_FIRST: tuple[Zone, ...] = ("red", "unknown", "amber", "green")
+
+
+class SmuVerdict(NamedTuple):
+    status: Literal["above", "below", "unknown"]
+    note: str | None = None
+
+
+@dataclass(frozen=True)
+class Status:
+    """One method's answer for every year."""
+
+    rows: list[UnitStatus]  # each CU, followed by its sub-populations where those are the unit
+    smu: list[SmuVerdict]
+
+
+def roll_up(smu: Smu, units: Sequence[UnitStatus]) -> Status:
+    """Apply left-out years and experts' statuses, then judge each CU and the SMU."""
+    units = [_with_experts(smu, _without_infilled(smu, each)) for each in units]
+    cus, rows = [], []
+    for _, group in groupby(units, lambda each: each.unit.cu):
+        members = list(group)
+        whole = members[0].unit.subpopulation is None
+        cus.append(members[0] if whole else _with_experts(smu, _worst_of(smu, members)))
+        rows += members if whole else [cus[-1], *members]
+    years = range(len(smu.spawners.years))
+    return Status(rows, [_by_cu_status(cus, units, year, smu.settings.status.skip_unknown_cus) for year in years])
+
+
+def _without_infilled(smu: Smu, status: UnitStatus) -> UnitStatus:
+    years = np.flatnonzero(smu.spawners.left_out[:, smu.spawners.column(status.unit.name)]).tolist()
+    return _overruled(status, dict.fromkeys(years, ("unknown", "Left out: the whole CU was infilled this year.")))
+
+
+def _with_experts(smu: Smu, status: UnitStatus) -> UnitStatus:
+    changes: dict[int, tuple[Zone, str]] = {}
+    for entry in smu.settings.status.expert:
+        if fold(entry.cu) == fold(status.unit.name) and entry.year in smu.spawners.years:
+            year = entry.year - int(smu.spawners.years[0])
+            source = f" ({entry.source})" if entry.source else ""
+            changes[year] = (entry.status, f"Assigned by experts{source}; the data alone give {status.zones[year]}.")
+    return _overruled(status, changes)
+
+
+def _overruled(status: UnitStatus, changes: dict[int, tuple[Zone, str]]) -> UnitStatus:
+    if not changes:
+        return status
+    zones, notes = list(status.zones), list(status.notes)
+    details = {key: list(values) for key, values in status.details.items()}
+    for year, (zone, note) in changes.items():
+        zones[year], notes[year] = zone, note
+        for key in details.keys() & {"node", "confidence"}:
+            details[key][year] = None
+    return replace(status, zones=zones, notes=notes, details=details)
+
+
+def _worst_of(smu: Smu, members: list[UnitStatus]) -> UnitStatus:
+    order = _WORST_FIRST
+    if smu.settings.status.skip_unknown_cus:
+        order = ("red", "amber", "green", "unknown")
+    zones = [min(by_member, key=order.index) for by_member in zip(*(each.zones for each in members), strict=True)]
+    notes: list[str | None] = [
+        f"The status of {listed(each.unit.name for each in members if each.zones[year] == zone)}."
+        for year, zone in enumerate(zones)
+    ]
+    spawners = np.sum([each.spawners for each in members], axis=0)
+    cu = members[0].unit.cu
+    return UnitStatus(Unit(cu, None, cu), spawners, generational_mean(spawners, smu.settings.generation), zones, notes)
+
+
+def _by_cu_status(cus: list[UnitStatus], units: list[UnitStatus], year: int, skip_unknown: bool) -> SmuVerdict:
+    """One red CU puts the SMU below. With none red, one unknown leaves it unknown, unless those are skipped."""
+
+    def named(zone: Zone, among: list[UnitStatus]) -> Iterator[str]:
+        parts = [each.unit for each in units if each.unit.subpopulation and each.zones[year] == zone]
+        for name in (each.unit.name for each in among if each.zones[year] == zone):
+            own = listed(part.name for part in parts if part.cu == name)
+            yield f"{name} ({own})" if own else name
+
+    red, unknown = list(named("red", cus)), list(named("unknown", units if skip_unknown else cus))
+    skipped = f"Skipped, with no status: {listed(unknown)}." if unknown and skip_unknown else None
+    if red:
+        return SmuVerdict("below", sentences(f"Red: {listed(red)}.", skipped))
+    if unknown and (not skip_unknown or all(cu.zones[year] == "unknown" for cu in cus)):
+        return SmuVerdict("unknown", f"No status for {listed(unknown)}.")
+    return SmuVerdict("above", skipped)
+
+
+def against_lrp(means: FloatArray, lrp: Lrp) -> list[SmuVerdict]:
+    """By year, the generational mean of the SMU's spawners against an aggregate LRP, whose note goes along."""
+    if np.isnan(lrp.estimate):
+        return [SmuVerdict("unknown", lrp.note)] * len(means)
+    return [
+        SmuVerdict("unknown", "A CU has no count in a year of this generation.")
+        if np.isnan(mean)
+        else SmuVerdict("above" if exceeds(mean, lrp.estimate) else "below", lrp.note)
+        for mean in means
+    ]
