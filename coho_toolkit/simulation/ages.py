@@ -1,0 +1,50 @@
+"""Age at return: multivariate logistic variation (Schnute and Richards 1995), and fish due in later years."""
+
+import numpy as np
+
+from coho_toolkit.arrays import FloatArray, IntArray
+from coho_toolkit.simulation import elementary
+from coho_toolkit.simulation.compiling import LANES, part
+
+_TAU_GRID = np.arange(31) / 10
+_TAU_DRAWS = 4096
+
+
+@part
+def vary_shares(mean: FloatArray, tau: float, normals: FloatArray, total: FloatArray, out: FloatArray) -> None:
+    """Shares (age, lane) proportional to mean x exp(tau z)."""
+    for lane in range(LANES):
+        out[0, lane] = total[lane] = mean[0]
+    for age in range(1, mean.size):
+        share, row = mean[age], out[age]
+        for lane in range(LANES):
+            row[lane] = share * elementary.exp(tau * (normals[age, lane] - normals[0, lane]))
+        for lane in range(LANES):
+            total[lane] += row[lane]
+    for lane in range(LANES):
+        total[lane] = 1 / total[lane]
+    for age in range(mean.size):
+        for lane in range(LANES):
+            out[age, lane] *= total[lane]
+
+
+@part
+def schedule(due: FloatArray, step: int, ages: IntArray, recruits: FloatArray, shares: FloatArray) -> None:
+    """Add a brood to a ring (year, lane) of future returns. The ring must be longer than the oldest age."""
+    for age in range(ages.size):
+        slot = due[(step + ages[age]) % due.shape[0]]
+        for lane in range(LANES):
+            slot[lane] += recruits[lane] * shares[age, lane]
+
+
+def estimate_tau(shares: FloatArray) -> float:
+    """The tau, on a grid of 0.1, whose SDs of the age shares come closest to those of the (brood, age) observed."""
+    if len(shares) < 3 or shares.shape[1] == 1:
+        return 0.0
+    from scipy.special import ndtri
+    from scipy.stats import qmc
+
+    scores = ndtri(qmc.Sobol(shares.shape[1], scramble=False).random(_TAU_DRAWS) + 0.5 / _TAU_DRAWS)
+    weights = shares.mean(axis=0) * np.exp(_TAU_GRID[:, None, None] * scores)
+    simulated = (weights / weights.sum(axis=2, keepdims=True)).std(axis=1)
+    return float(_TAU_GRID[((simulated - shares.std(axis=0, ddof=1)) ** 2).sum(axis=1).argmin()])
