@@ -1,0 +1,1 @@
+"""Aggregate-abundance LRPs: logistic and projected."""

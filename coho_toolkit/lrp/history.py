@@ -1,0 +1,80 @@
+"""What a projection takes from the brood table unless it is told otherwise."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from coho_toolkit.arrays import FloatArray, geometric_mean
+from coho_toolkit.inputs.series import Broods
+
+
+class Spread(NamedTuple):
+    mean: float
+    sd: float
+    least: float
+    most: float
+
+
+def _yearly_means(broods: Sequence[Broods], columns: Sequence[FloatArray]) -> Spread | None:
+    """Of each brood year's mean over the units, so that an index which they share counts once."""
+    years = np.concatenate([each.years for each in broods] or [np.empty(0, dtype=np.int64)])
+    values = np.concatenate([*columns, np.empty(0)])
+    known = np.isfinite(values)
+    if not known.any():
+        return None
+    _, year = np.unique(years[known], return_inverse=True)
+    means = np.bincount(year, values[known]) / np.bincount(year)
+    return Spread(
+        float(means.mean()), float(means.std(ddof=1)) if len(means) > 1 else 0.0, float(means.min()), float(means.max())
+    )
+
+
+def observed_shares(broods: Broods) -> FloatArray:
+    """(brood, age), for the broods that have them."""
+    return broods.age_shares[np.isfinite(broods.age_shares).all(axis=1)]
+
+
+def _main_age(broods: Sequence[Broods]) -> int:
+    return int(np.sum([observed_shares(each).sum(axis=0) for each in broods], axis=0).argmax())
+
+
+def log_survival(broods: Sequence[Broods]) -> Spread | None:
+    """Of the main age."""
+    broods = [each for each in broods if each.has_survival]
+    columns = [each.survival[:, _main_age(broods)] for each in broods]
+    return _yearly_means(broods, [np.log(np.where(column > 0, column, np.nan)) for column in columns])
+
+
+def exploitation(broods: Sequence[Broods]) -> Spread | None:
+    """Of the main age, where the rates are given for each age."""
+    broods = [each for each in broods if each.exploitation.shape[1]]
+    by_age = all(each.exploitation.shape[1] == len(each.ages) for each in broods)
+    return _yearly_means(broods, [each.exploitation[:, _main_age(broods) if by_age else 0] for each in broods])
+
+
+def last_brood_year(broods: Sequence[Broods]) -> int:
+    return max(int(each.years[np.isfinite(each.recruits)].max()) for each in broods)
+
+
+def returns_due(
+    broods: Broods, last_year: int, ages: Sequence[int], shares: FloatArray
+) -> tuple[FloatArray, list[int]]:
+    """Fish of observed broods that return in each year after `last_year`, and the brood years that had to be filled.
+
+    A missing brood gets the geometric mean of the others (appendix B.1.4).
+    """
+    due, filled = np.zeros(max(ages)), []
+    for year in range(last_year - max(ages) + 1, last_year + 1):
+        row = np.flatnonzero((broods.years == year) & np.isfinite(broods.recruits))
+        recruits, split = geometric_mean(broods.recruits), shares
+        if not row.size:
+            filled.append(year)
+        else:
+            recruits = broods.recruits[row[0]]
+            if tuple(ages) == broods.ages and np.isfinite(broods.age_shares[row[0]]).all():
+                split = broods.age_shares[row[0]]
+        for age, share in zip(ages, split, strict=True):
+            if year + age > last_year:
+                due[year + age - last_year - 1] += recruits * share
+    return due, filled

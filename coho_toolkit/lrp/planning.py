@@ -1,0 +1,290 @@
+"""Turns [projection] settings, a benchmark and the data into a Plan, estimating whatever was not given."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from coho_toolkit.arrays import FloatArray
+from coho_toolkit.benchmarks.distribution import how_many
+from coho_toolkit.benchmarks.types import Benchmark, Dynamics, Thresholds, UnitBenchmark
+from coho_toolkit.errors import InputError
+from coho_toolkit.inputs.settings.base import for_unit
+from coho_toolkit.inputs.settings.projection import Projection, Survival
+from coho_toolkit.inputs.smu import Smu
+from coho_toolkit.lrp import history
+from coho_toolkit.lrp.correlation import positive_definite, residual_correlation
+from coho_toolkit.lrp.trials import Plan
+from coho_toolkit.recruitment import ricker
+from coho_toolkit.recruitment.curves import Curves, side_by_side
+from coho_toolkit.simulation import exploitation
+from coho_toolkit.simulation.ages import estimate_tau
+from coho_toolkit.simulation.operating_model import SURVIVAL_SCORES, OperatingModel
+from coho_toolkit.text import listed, spans
+
+HELD_YEARS = 6
+WARM_UP_GENERATIONS = 10
+_CAP_MULTIPLES = {"observed": 2.0, "srep": 3.0, "none": np.inf}
+
+
+class UnsupportedError(Exception):
+    """The data cannot support this projection; the message is the reason."""
+
+
+@dataclass
+class Planner:
+    """`resolved` gathers the values really used, and `warnings` what the user should know of them."""
+
+    smu: Smu
+    settings: Projection
+    resolved: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def plan(self, benchmark: Benchmark, seed: int) -> Plan:
+        settings = self.settings
+        draws = self._draws(benchmark)
+        ages, shares, tau = self._ages()
+        warm_up, due = self._start(ages, shares)
+        discard = (
+            settings.discard if settings.discard is not None else min(0 if warm_up else min(ages), settings.years - 1)
+        )
+        self.resolved.update(discard=discard, warm_up=warm_up)
+        mean_rate, tables, table_of = self._exploitation()
+        log_survival, earlier = self._survival(draws)
+        rho = settings.autocorrelation
+        model = OperatingModel(
+            years=settings.years,
+            warm_up=warm_up,
+            held_years=min(warm_up, max(HELD_YEARS, *ages)),
+            returns_due=due,
+            ages=np.array(ages, dtype=np.int64),
+            age_shares=shares,
+            age_tau=tau,
+            shared_age_deviations=settings.shared_age_deviations,
+            log_survival=log_survival,
+            earlier_log_survival=earlier,
+            survival_lags=np.array(settings.survival.lags or [max(ages) - age for age in ages], dtype=np.int64),
+            correlation_root=self._correlation_root(benchmark),
+            autocorrelation=float(rho),
+            innovation_scale=float(np.sqrt(1 - rho**2)) if settings.sigma_is == "total" else 1.0,
+            bias_correction=settings.bias_correction
+            and all(fit.data.settings.bias_correction for fit in benchmark.fits),
+            mean_rate=mean_rate,
+            rate_tables=tables,
+            rate_table_of=table_of,
+            redraw_cu_rank=settings.exploitation.redraw_cu_rank,
+            extinction_threshold=float(settings.extinction_threshold),
+        )
+        self.resolved["bias_correction"] = model.bias_correction
+        srep = np.nan_to_num(ricker.srep(draws.log_alpha, draws.beta))
+        return Plan(
+            model=model,
+            draws=draws,
+            lower_benchmark=self._lower_benchmark(benchmark),
+            recruit_cap=self._cap(srep),
+            initial_spawners=srep if settings.initial_spawners is None else self._each(settings.initial_spawners),
+            gamma_sd=settings.gamma_sd if log_survival.size else 0.0,
+            window=self.smu.settings.generation if settings.generational_means else 1,
+            needed=how_many(settings.required_share, len(self.names)),
+            discard=discard,
+            seed=seed,
+        )
+
+    @property
+    def names(self) -> list[str]:
+        return self.smu.spawners.names
+
+    def _each(self, setting: Any) -> FloatArray:
+        return np.array([for_unit(setting, name) for name in self.names], dtype=float)
+
+    def _record(self, key: str, values: FloatArray) -> None:
+        self.resolved[key] = dict(zip(self.names, values.tolist(), strict=True))
+
+    def _draws(self, benchmark: Benchmark) -> Curves:
+        if reason := benchmark.why_incomplete():
+            raise UnsupportedError(reason)
+        point = self.settings.parameters == "point"
+        found = {
+            name: None if unit.dynamics is None else unit.dynamics.point if point else unit.dynamics.draws
+            for name, unit in benchmark.units.items()
+        }
+        if lacking := [name for name, curves in found.items() if curves is None]:
+            raise UnsupportedError(
+                f"There are no stock-recruit parameters to project for {listed(lacking)}. "
+                "Use a stock_recruit benchmark, or a habitat one with sigma."
+            )
+        draws = side_by_side([curves for curves in found.values() if curves is not None])
+        defined = ((draws.log_alpha > 0) & (draws.beta > 0)).all(axis=1)
+        self.resolved.update(draws=defined.size, draws_without_a_benchmark=int((~defined).sum()))
+        if not defined.any():
+            raise UnsupportedError("In every draw some CU does not replace itself.")
+        return draws[defined] if self.settings.drop_undefined_draws else draws
+
+    def _lower_benchmark(self, benchmark: Benchmark) -> FloatArray | None:
+        choice = self.settings.lower_benchmark
+        if choice == "draw":
+            return None
+        if choice == "point":
+            choice = {
+                name: float(unit.rule.lower)
+                for name, unit in benchmark.units.items()
+                if isinstance(unit.rule, Thresholds)
+            }
+        self._record("lower_benchmark", self._each(choice))
+        return self._each(choice)
+
+    def _ages(self) -> tuple[list[int], FloatArray, FloatArray]:
+        settings, broods = self.settings, self.smu.broods
+        in_data = next((list(each.ages) for each in broods.values()), [self.smu.settings.generation])
+        ages = settings.ages or in_data
+        shares, tau = np.ones((len(self.names), len(ages))), np.zeros(len(self.names))
+        if len(ages) == 1 and settings.ages is None:
+            self.warnings.append(f"No ages are given, so every fish returns at age {ages[0]}.")
+        for index, name in enumerate(self.names if len(ages) > 1 else ()):
+            observed = (
+                history.observed_shares(broods[name])
+                if name in broods and ages == in_data
+                else np.empty((0, len(ages)))
+            )
+            given, given_tau = for_unit(settings.age_shares, name), for_unit(settings.age_tau, name)
+            if given is None and not observed.size:
+                raise UnsupportedError(f"{name} has no recruits by age. Give projection.age_shares.")
+            if given_tau is None and len(observed) < 3:
+                self.warnings.append(f"Age shares do not vary in {name}, for want of data. Give projection.age_tau.")
+            shares[index] = observed.mean(axis=0) if given is None else np.divide(given, np.sum(given))
+            tau[index] = estimate_tau(observed) if given_tau is None else given_tau
+        self.resolved["ages"] = ages
+        self._record("age_shares", shares)
+        self._record("age_tau", tau)
+        return ages, shares, tau
+
+    @property
+    def _has_history(self) -> bool:
+        return all(name in self.smu.broods and (self.smu.broods[name].recruits > 0).any() for name in self.names)
+
+    def _start(self, ages: list[int], shares: FloatArray) -> tuple[int, FloatArray]:
+        """The years of warm-up, and the returns that history leaves due."""
+        warm_up = self.settings.warm_up
+        if warm_up is None:
+            from_history = self._has_history and self.settings.initial_spawners is None
+            warm_up = 0 if from_history else WARM_UP_GENERATIONS * max(ages)
+        if warm_up:
+            if warm_up < max(ages):
+                raise InputError(
+                    f"projection.warm_up: {warm_up} years is less than the oldest age, {max(ages)}. Raise it."
+                )
+            return warm_up, np.zeros((len(self.names), 0))
+        if not self._has_history or self.settings.initial_spawners is not None:
+            raise InputError(
+                "projection.warm_up: 0 starts from every CU's brood table, with no initial_spawners. Raise it."
+            )
+        broods = [self.smu.broods[name] for name in self.names]
+        last_year = history.last_brood_year(broods)
+        self.resolved["first_year"] = last_year + 1
+        starts = [history.returns_due(each, last_year, ages, share) for each, share in zip(broods, shares, strict=True)]
+        if filled := [f"{name} ({spans(years)})" for name, (_, years) in zip(self.names, starts, strict=True) if years]:
+            self.warnings.append(
+                f"To start the projection, missing broods got the CU's geometric mean: {listed(filled)}."
+            )
+        return 0, np.array([due for due, _ in starts])
+
+    def _exploitation(self) -> tuple[float, FloatArray, Any]:
+        given = self.settings.exploitation
+        observed = history.exploitation(list(self.smu.broods.values())) or history.Spread(0, 0, 0, 0)
+        mean = float(observed.mean if given.mean is None else given.mean)
+        cv_year = given.cv_year if given.cv_year is not None else observed.sd / observed.mean if observed.mean else 0.0
+        cv_cu = self._each(cv_year / 2 if given.cv_cu is None else given.cv_cu)
+        if max(cv_year, *cv_cu) >= exploitation.largest_cv(mean):
+            raise InputError(
+                f"projection.exploitation: a rate with mean {mean:g} cannot have a CV of {max(cv_year, *cv_cu):.3g}. "
+                f"Keep cv_year and cv_cu below {exploitation.largest_cv(mean):.3g}."
+            )
+        self.resolved["exploitation"] = {
+            "mean": mean,
+            "cv_year": cv_year,
+            "cv_cu": dict(zip(self.names, cv_cu.tolist(), strict=True)),
+        }
+        distinct, table_of = np.unique(cv_cu, return_inverse=True)
+        return (
+            mean,
+            np.array([exploitation.rate_table(mean, cv_year, cv) for cv in distinct.tolist()]),
+            table_of.astype(np.int64),
+        )
+
+    def _survival(self, draws: Curves) -> tuple[FloatArray, float]:
+        """Log survival at each normal score, and before the first year."""
+        if not draws.gamma.any():
+            return np.empty(0), 0.0
+        given = self.settings.survival
+        spread = survival_spread(self.smu, given)
+        self.resolved["survival"] = dict(zip(("log_mean", "log_sd", "log_min", "log_max"), spread, strict=True))
+        centre, scores = spread.mean - given.shift * spread.sd**2 / 2, SURVIVAL_SCORES
+        if given.bounds == "truncate" and spread.sd > 0:
+            bottom, top = ndtr((np.array([spread.least, spread.most]) - centre) / spread.sd)
+            scores = ndtri(bottom + ndtr(scores) * (top - bottom))
+        values = centre + spread.sd * scores
+        return values if given.bounds == "none" else np.clip(values, spread.least, spread.most), spread.mean
+
+    def _correlation_root(self, benchmark: Benchmark) -> FloatArray:
+        found = residual_correlation(self.smu, benchmark, self.settings)
+        if isinstance(found, str):
+            raise UnsupportedError(found)
+        matrix, warning = positive_definite(found, self.settings.repair_correlation)
+        self.warnings += [warning] if warning else []
+        self.resolved["correlation"] = {"cus": self.names, "matrix": matrix.tolist()}
+        return np.ascontiguousarray(np.linalg.cholesky(matrix))
+
+    def _cap(self, srep: FloatArray) -> FloatArray:
+        choice = self.settings.recruit_cap or ("observed" if self._has_history else "srep")
+        if not isinstance(choice, str):
+            return self._each(choice)
+        multiple = np.inf if choice == "none" else self.settings.cap_multiple or _CAP_MULTIPLES[choice]
+        if choice == "srep":
+            self.resolved.update(recruit_cap=choice, cap_multiple=multiple)
+            return multiple * srep
+        if choice == "none":
+            return np.full(len(self.names), np.inf)
+        if not self._has_history:
+            raise InputError(
+                'projection.recruit_cap: "observed" needs recruits for every CU. Use "srep", or give numbers.'
+            )
+        caps = multiple * np.array([np.nanmax(self.smu.broods[name].recruits) for name in self.names])
+        self._record("recruit_cap", caps)
+        return caps
+
+
+def survival_spread(smu: Smu, given: Survival) -> history.Spread:
+    """The distribution of log survival. Observed bounds move with a mean that the user gives."""
+    observed = history.log_survival(list(smu.broods.values()))
+    if observed is None:
+        if given.log_mean is None or given.log_sd is None:
+            raise InputError("projection.survival: the data hold no survival. Give log_mean and log_sd.")
+        observed = history.Spread(given.log_mean, given.log_sd, -50.0, 0.0)
+    moved = 0.0 if given.log_mean is None else given.log_mean - observed.mean
+    spread = history.Spread(
+        observed.mean + moved,
+        observed.sd if given.log_sd is None else given.log_sd,
+        observed.least + moved if given.log_min is None else given.log_min,
+        min(observed.most + moved, 0.0) if given.log_max is None else given.log_max,
+    )
+    if spread.least > spread.most:
+        raise InputError("projection.survival: log_min is above log_max. Swap them.")
+    return spread
+
+
+def benchmark_from_draws(smu: Smu, values: Mapping[str, FloatArray], settings: Projection) -> Benchmark:
+    """A user's draws (draw, unit) as a benchmark. With gamma, it holds at the mean log survival (equation B.14)."""
+    gamma = values.get("gamma", np.zeros_like(values["beta"]))
+    reference = np.full(gamma.shape, survival_spread(smu, settings.survival).mean if gamma.any() else 0.0)
+    draws = Curves(values["log_alpha"] + gamma * reference, values["beta"], values["sigma"], gamma, reference)
+    point = draws.map(lambda each: np.median(each, axis=0))
+    return Benchmark(
+        {
+            name: UnitBenchmark(
+                Thresholds(float(point[index].lower_benchmark())), [], None, Dynamics(point[index], draws[:, index])
+            )
+            for index, name in enumerate(smu.spawners.names)
+        }
+    )
