@@ -1,0 +1,47 @@
+"""What is installed."""
+
+import platform
+from importlib import metadata
+
+from coho_toolkit.engines.cmdstan import CmdStanEngine
+from coho_toolkit.engines.context import usable_cores
+from coho_toolkit.errors import MissingComponentError
+from coho_toolkit.resources import cache_folder, cache_root
+from coho_toolkit.version import __version__
+
+
+def inspect_install() -> dict[str, str]:
+    """For each part, what was found, or how to get it."""
+    try:
+        cmdstan = CmdStanEngine()
+        found, chosen = (
+            f"{cmdstan.versions()['cmdstan']} in {cmdstan.folder}",
+            "cmdstan, or embedded if that cannot compile",
+        )
+    except MissingComponentError as error:
+        found, chosen = f"optional. {error}", "embedded"
+    writable = cache_folder("probe", []) is not None
+    return {
+        "coho-toolkit": f"{__version__}, on Python {platform.python_version()}, {platform.system()}, {usable_cores()} cores",
+        "Embedded Stan": _embedded(),
+        "CmdStan": found,
+        "--engine auto uses": chosen,
+        "Dask": _version("distributed") or 'not installed; optional, for --scheduler: pip install ".[dask]"',
+        "Cache": f"{cache_root()}"
+        + ("" if writable else " cannot be written, so kernels compile on every run. Set COHO_CACHE."),
+    }
+
+
+def _version(package: str) -> str | None:
+    try:
+        return f"{package} {metadata.version(package)}"
+    except metadata.PackageNotFoundError:
+        return None
+
+
+def _embedded() -> str:
+    try:
+        import coho_toolkit.engines.embedded  # noqa: F401
+    except (ImportError, OSError) as error:
+        return f"does not load ({error}). Install the toolkit again."
+    return f"{_version('stanli')}; it needs no compiler"

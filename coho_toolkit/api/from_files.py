@@ -1,0 +1,67 @@
+"""The commands that work on loose files, with no smu.toml."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from coho_toolkit.api.running import PathLike
+from coho_toolkit.errors import InputError
+from coho_toolkit.inputs.settings.files import SpawnersFile, TableFile
+from coho_toolkit.inputs.settings.parsing import validate
+from coho_toolkit.inputs.table import Reading, read_table
+from coho_toolkit.inputs.wsp_metrics import read_wsp_metrics
+from coho_toolkit.prepare import brood_table, infill
+from coho_toolkit.results import prepared_tables
+from coho_toolkit.results.assessment_tables import status_piece
+from coho_toolkit.results.record import Results, copies_of_inputs, make_record
+from coho_toolkit.results.schemas import frame
+from coho_toolkit.status.rapid import rapid_status
+
+
+def _results(
+    command: str, file: PathLike, settings: Mapping[str, Any], reading: Reading, tables: Mapping[str, pl.DataFrame]
+) -> Results:
+    record = make_record(command, Path(file).stem, settings, reading.files, reading.notices)
+    return Results(tables, record, copies_of_inputs(reading.files))
+
+
+def rapid_status_from_files(data: PathLike, specs: PathLike, cyclic: PathLike | None = None) -> Results:
+    """Rapid status from files in the layout of the WSPMetrics R package."""
+    reading = Reading(Path())
+    series = read_wsp_metrics(str(data), str(specs), None if cyclic is None else str(cyclic), reading)
+    table = frame("cu_status", (status_piece(rapid_status(each), each.years, None, "rapid") for each in series))
+    return _results(
+        "rapid-status", data, {each.unit.name: vars(each.options) for each in series}, reading, {"cu_status": table}
+    )
+
+
+def infill_streams(
+    file: PathLike, *, site_keys: Sequence[str] = (), zero_is_missing: bool = False, **table: Any
+) -> Results:
+    """Fill the gaps in a sheet of stream counts. `table` takes the keys of [spawners]: sheet, columns, keep, drop..."""
+    reading, source = Reading(Path()), validate(SpawnersFile, {"file": str(file), **table}, "The options")
+    result = infill.infill(infill.read_streams(source, site_keys, zero_is_missing, reading), reading.notices)
+    settings = {**source.model_dump(), "site_keys": list(site_keys), "zero_is_missing": zero_is_missing}
+    return _results("prepare infill", file, settings, reading, prepared_tables.infill_tables(result))
+
+
+def make_brood_table(
+    file: PathLike, *, ages: PathLike | None = None, age_shares: Mapping[int, float] | None = None, **table: Any
+) -> Results:
+    """Recruits by brood from returns. The shares of each return year by age come from the file itself, from the
+    file `ages`, or as constants. `table` takes the keys of [recruits]: sheet, columns, keep, drop...
+    """
+    if ages is not None and age_shares:
+        raise InputError("--ages and --age-share both give the age shares. Use one.")
+    reading, source = Reading(Path()), validate(TableFile, {"file": str(file), **table}, "The options")
+    series, own = brood_table.read_returns(source, reading)
+    if age_shares:
+        shares = brood_table.constant_shares(age_shares)
+    else:
+        holder = own if ages is None else read_table(TableFile(file=str(ages)), brood_table.AGE_ROLES, reading)
+        shares = brood_table.read_age_shares(holder, [each.cu for each in series])
+    tables = {"brood_table": prepared_tables.brood_table([brood_table.by_brood(each, shares) for each in series])}
+    settings = {**source.model_dump(), "ages": ages and str(ages), "age_shares": age_shares}
+    return _results("prepare brood-table", file, settings, reading, tables)

@@ -1,0 +1,123 @@
+"""The commands that assess an SMU."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import coho_toolkit as coho
+from coho_toolkit.cli import options as o
+from coho_toolkit.cli.from_files import table_options
+from coho_toolkit.errors import InputError
+from coho_toolkit.text import file_names
+
+
+def _folders(paths: Sequence[Path], out: Path) -> list[Path]:
+    """`out` itself for one SMU, and a folder inside it for each of several."""
+    if len(paths) == 1:
+        return [out]
+    names = [path.resolve().name if path.is_dir() else f"{path.resolve().parent.name}-{path.stem}" for path in paths]
+    if len(set(names)) < len(names):
+        raise InputError("Two SMUs have the same folder name, so their results would collide. Run them apart.")
+    return [out / stem for stem in file_names(names).values()]
+
+
+def assess(
+    smu: o.SmuPaths,
+    out: o.Out = o.RESULTS,
+    set_: o.Set = None,
+    seed: o.Seed = None,
+    engine: o.Engine = "auto",
+    jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
+    language: o.Language = "en",
+    quiet: o.Quiet = False,
+) -> None:
+    """Benchmarks, status, LRPs and a report: all that smu.toml asks for."""
+    from coho_toolkit.cli.display import finish
+
+    folders, smus = _folders(smu, out), [o.load(path, set_) for path in smu]
+    for results, folder in zip(
+        coho.assess_many(smus, **o.run_options(seed, engine, jobs, quiet, scheduler)), folders, strict=True
+    ):
+        finish(results, folder, quiet, report=True, language=language)
+
+
+def benchmarks(
+    smu: Annotated[
+        Path, typer.Argument(metavar="SMU|FILE", help="An SMU, or one CSV or workbook of spawners and recruits.")
+    ],
+    column: o.Column = None,
+    cu: Annotated[str | None, typer.Option(metavar="NAME", help="The one CU of FILE to fit.")] = None,
+    sheet: o.Sheet = None,
+    decimal: o.Decimal = None,
+    missing: o.Missing = None,
+    no_bias_correction: Annotated[
+        bool, typer.Option("--no-bias-correction", help="Leave out the sigma^2/2 term.")
+    ] = False,
+    out: o.Out = o.RESULTS,
+    set_: o.Set = None,
+    seed: o.Seed = None,
+    engine: o.Engine = "auto",
+    jobs: o.Jobs = None,
+    quiet: o.Quiet = False,
+) -> None:
+    """Fits and benchmarks, of an SMU or of a lone stock-recruit file."""
+    from coho_toolkit.cli.display import finish
+
+    table = table_options(column, sheet, decimal, missing)
+    if not smu.is_dir() and smu.suffix.lower() != ".toml":
+        loaded = coho.load_stock_recruit_file(
+            smu, cu=cu, bias_correction=not no_bias_correction, overrides=o.overrides(set_), **table
+        )
+    elif table or cu or no_bias_correction:
+        raise InputError(
+            "--column, --cu, --sheet, --decimal, --missing and --no-bias-correction are for a lone file. Use --set."
+        )
+    else:
+        loaded = o.load(smu, set_)
+    finish(coho.estimate_benchmarks(loaded, **o.run_options(seed, engine, jobs, quiet)), out, quiet)
+
+
+status = o.smu_command("status", "assess_status", "CU status and the CU-status LRP, for every year.")
+logistic = o.smu_command("logistic", "logistic_lrps", "Logistic-regression LRPs.")
+
+
+def projection(
+    smu: o.SmuPaths,
+    out: o.Out = o.RESULTS,
+    set_: o.Set = None,
+    seed: o.Seed = None,
+    engine: o.Engine = "auto",
+    jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
+    language: o.Language = "en",
+    quiet: o.Quiet = False,
+) -> None:
+    """Projection LRPs, of an SMU or of a folder of samSim's input files."""
+    from coho_toolkit.cli.display import finish
+    from coho_toolkit.inputs.samsim import is_samsim_folder
+
+    folders, run = _folders(smu, out), o.run_options(seed, engine, jobs, quiet, scheduler)
+    found = {path: coho.samsim_lrps(path, o.overrides(set_), **run) for path in smu if is_samsim_folder(path)}
+    ours = [path for path in smu if path not in found]
+    found.update(
+        zip(ours, coho.assess_many([o.load(path, set_) for path in ours], projections_only=True, **run), strict=True)
+    )
+    for path, folder in zip(smu, folders, strict=True):
+        finish(found[path], folder, quiet, report=found[path]["lrp"]["scenario"].n_unique() > 1, language=language)
+
+
+def report(
+    results: Annotated[Path, typer.Argument(metavar="RESULTS", help="A folder that coho wrote.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Another folder for the report and its tables.")
+    ] = None,
+    language: o.Language = "en",
+    quiet: o.Quiet = False,
+) -> None:
+    """Draw the report of a result folder again, without refitting."""
+    page = coho.write_report(results, language=language, out=out)
+    if not quiet:
+        typer.echo(f"Report: {page}")

@@ -1,0 +1,90 @@
+"""The terminal: progress bars and warnings on stderr, the summary on stdout."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import rich.box
+import rich.console
+import rich.progress
+import rich.table
+import typer
+from rich.text import Text
+
+from coho_toolkit.api.saving import save_results
+from coho_toolkit.cli import options
+from coho_toolkit.engines.context import Advance
+from coho_toolkit.report.blocks import Badge, Block, Bullets, Cell, Paragraph, Table
+from coho_toolkit.report.language import Language
+from coho_toolkit.report.sections import sections
+from coho_toolkit.results.record import Results
+from coho_toolkit.text import listed
+
+_STYLES = {"above": "green", "green": "green", "amber": "yellow", "below": "bold red", "red": "bold red"}
+_MOST_ROWS = 60
+_PIPED_WIDTH = 160
+
+
+@contextmanager
+def progress_bar(label: str, total: int | None) -> Iterator[Advance]:
+    console = rich.console.Console(stderr=True)
+    columns = (
+        rich.progress.TextColumn("{task.description}", markup=False),
+        rich.progress.BarColumn(),
+        rich.progress.TimeElapsedColumn(),
+    )
+    with rich.progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bars:
+        task = bars.add_task(label, total=total)
+        yield lambda done: bars.advance(task, done)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        typer.echo(f"Warning: {warning}", err=True)
+
+
+def finish(
+    results: Results, out: Path, quiet: bool, *, report: bool = False, language: options.Language = "en"
+) -> None:
+    """Save the results, and tell the user what they say."""
+    with progress_bar("Writing the results", None):
+        earlier = save_results(results, out, report=report, language=language)
+    warn(results.warnings)
+    if earlier:
+        folders = dict.fromkeys(name.partition("/")[0] for name in earlier)
+        warn([f"{out} also holds files of an earlier run, which these results do not describe: {listed(folders)}."])
+    if not quiet:
+        summarise(results)
+        typer.echo(f"Results: {out}" + (f"  Report: {out / 'report.html'}" if report else ""))
+
+
+def summarise(results: Results) -> None:
+    console = rich.console.Console(markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = _PIPED_WIDTH
+    for section in sections(results, Language()):
+        for block in section.blocks if section.in_summary else ():
+            _print(console, block)
+
+
+def _text(cell: Cell) -> Text:
+    return Text(cell.text, _STYLES.get(cell.status, "")) if isinstance(cell, Badge) else Text(cell)
+
+
+def _print(console: rich.console.Console, block: Block) -> None:
+    if isinstance(block, Paragraph):
+        console.print(Text(block.text, f"bold {_STYLES.get(block.status, '')}" if block.status else ""), soft_wrap=True)
+    elif isinstance(block, Bullets):
+        for item in block.items[:_MOST_ROWS]:
+            console.print(Text(item), soft_wrap=True)
+    elif isinstance(block, Table):
+        block = block.without_empty_columns()
+        table = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for heading in block.headings:
+            table.add_column(Text(heading), overflow="fold")
+        for row in block.rows[:_MOST_ROWS]:
+            table.add_row(*map(_text, row))
+        more = f"and {len(block.rows) - _MOST_ROWS} more rows in the files\n" if len(block.rows) > _MOST_ROWS else ""
+        console.print(Text(f"\n{block.title}", "bold"))
+        console.print(table)
+        console.print(more)

@@ -1,0 +1,50 @@
+"""Tables of diagnostics."""
+
+from collections.abc import Iterator
+
+from coho_toolkit.report.answer import Footnotes
+from coho_toolkit.report.blocks import Badge, Block, Cell, Table
+from coho_toolkit.report.frames import Row, distinct, groups, rows, where
+from coho_toolkit.report.language import NOTHING, Language
+from coho_toolkit.results.record import Results
+
+NAMES = {
+    "max_rhat": "Largest R-hat",
+    "min_ess": "Fewest effective draws",
+    "divergences": "Divergent transitions",
+    "box_tidwell_p": "Linearity (Box-Tidwell p)",
+    "max_deviance_residual": "Largest deviance residual",
+    "ar1": "Lag-1 autocorrelation",
+    "wald_p": "Slope (Wald p)",
+    "fit_p": "Fit against no slope (p)",
+    "pseudo_r2": "Pseudo-R\N{SUPERSCRIPT TWO}",
+    "max_leverage": "Largest leverage",
+    "max_cooks_distance": "Largest Cook's distance",
+    "min_sample_size": "Years advised",
+    "hit_ratio": "Hit ratio at {0}%",
+    "loo_hit_ratio": "Leave-one-out hit ratio at {0}%",
+}
+
+
+def _name(t: Language, name: str) -> str:
+    stem, _, level = name.rpartition("_")
+    return t(NAMES[stem], t.digits(level)) if stem in NAMES else t(NAMES.get(name, name))
+
+
+def _cell(t: Language, row: Row | None, notes: Footnotes) -> Cell:
+    if row is None:
+        return NOTHING
+    text = t.number(row["value"], 4 if row["name"] == "max_rhat" else 3) + notes.mark(row["note"])
+    return Badge("below", t("{0}: failed", text)) if row["passed"] is False else text
+
+
+def diagnostics_table(results: Results, t: Language, method: str, title: str) -> Iterator[Block]:
+    table, notes = where(results["diagnostics"], method=method), Footnotes(t)
+    benchmarks = distinct(table, "benchmark")
+    cells = []
+    for name, part in groups(table, "name"):
+        found = {row["benchmark"]: row for row in rows(part)}
+        cells.append([_name(t, name), *(_cell(t, found.get(benchmark), notes) for benchmark in benchmarks)])
+    if cells:
+        yield Table(title, [t("Check"), *benchmarks], cells)
+        yield from notes.blocks()

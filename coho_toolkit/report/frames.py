@@ -1,0 +1,51 @@
+"""Small look-ups in result tables."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import polars as pl
+
+from coho_toolkit.arrays import FloatArray
+from coho_toolkit.report.language import Language
+
+Row = dict[str, Any]
+
+METHODS = {
+    "benchmark": "CU status",
+    "rapid": "Rapid status",
+    "logistic": "Logistic",
+    "logistic_bayes": "Logistic (Bayesian)",
+    "projection": "Projection",
+}
+
+
+def where(table: pl.DataFrame, **values: Any) -> pl.DataFrame:
+    return table.filter(*(pl.col(column).eq_missing(value) for column, value in values.items()))
+
+
+def groups(table: pl.DataFrame, *columns: str) -> Iterator[tuple[Any, pl.DataFrame]]:
+    """In order of appearance; the key is a tuple if there are several columns."""
+    for key, part in table.group_by(*columns, maintain_order=True):
+        yield key if len(columns) > 1 else key[0], part
+
+
+def distinct(table: pl.DataFrame, column: str) -> list[Any]:
+    return table[column].unique(maintain_order=True).to_list()
+
+
+def rows(table: pl.DataFrame) -> Iterator[Row]:
+    return table.iter_rows(named=True)
+
+
+def values(table: pl.DataFrame, column: str) -> FloatArray:
+    """With NaN for empty cells."""
+    return table[column].cast(pl.Float64).to_numpy()
+
+
+def with_unit(table: pl.DataFrame) -> pl.DataFrame:
+    """Adds `unit`: the CU's name, with that of the sub-population where there is one."""
+    return table.with_columns(unit=pl.concat_str("cu", "subpopulation", separator=": ", ignore_nulls=True))
+
+
+def method_label(t: Language, method: str, probability: float | None = None) -> str:
+    return t(METHODS[method]) + ("" if probability is None else f", p = {t.number(probability)}")

@@ -1,0 +1,173 @@
+"""Figures of status: by method and year, by CU and year, against the benchmarks, and the four metrics."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import polars as pl
+
+from coho_toolkit.report import drawing
+from coho_toolkit.report.answer import badge
+from coho_toolkit.report.blocks import Block, Cell, Figure, Paragraph, Section, Table
+from coho_toolkit.report.frames import distinct, groups, method_label, rows, values, where, with_unit
+from coho_toolkit.report.language import Language
+from coho_toolkit.results.record import Results
+from coho_toolkit.status import tree
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Canvas
+
+_MARKS = {"red": "v", "amber": "o", "green": "^", "below": "v", "above": "^", "unknown": "_"}
+_METRIC_UNITS_A_FIGURE = 6
+_MOST_METRIC_UNITS = 30
+
+
+def status(results: Results, t: Language) -> Iterator[Section]:
+    blocks: list[Block] = []
+    by_method = {
+        ": ".join(filter(None, [benchmark, method_label(t, method, probability)])): part
+        for (benchmark, method, probability), part in groups(
+            results["smu_status"], "benchmark", "method", "probability"
+        )
+    }
+    if by_method:
+        caption = t("The SMU above or below its LRP, by method and year.")
+        blocks.append(Figure("status-by-method", caption, partial(_grid, by_method, ("below", "above", "unknown"), t)))
+    table = with_unit(results["cu_status"])
+    units = distinct(table, "unit")
+    if len(units) > drawing.MOST_PANELS:
+        blocks.append(Paragraph(t("Figures show the first {0} CUs; the tables hold them all.", drawing.MOST_PANELS)))
+    for (benchmark, method), part in groups(table, "benchmark", "method"):
+        label = ", ".join(filter(None, [method_label(t, method), benchmark]))
+        by_unit = dict(list(groups(part, "unit"))[: drawing.MOST_PANELS])
+        draw = partial(_grid, by_unit, ("red", "amber", "green", "unknown"), t)
+        blocks.append(Figure(f"status-{method}-{benchmark or ''}", t("{0}: each CU by year.", label), draw))
+    for page in drawing.pages(units):
+        caption = t("Spawners of each CU by year, with their generational mean and lower benchmarks.")
+        blocks.append(Figure("spawners", caption, partial(_spawners, table, page, t)))
+    if results["smu_status"].height and table.height:
+        blocks.append(_latest(table, t))
+    if blocks:
+        yield Section(t("Status"), blocks)
+    if (rapid := where(table, method="rapid")).height:
+        judged = [unit for unit, part in groups(rapid, "unit") if part["node"].count()][:_MOST_METRIC_UNITS]
+        caption = t(
+            "The four metrics of rapid status for each CU. Dotted lines are the thresholds of the decision tree."
+        )
+        pages = [
+            judged[start : start + _METRIC_UNITS_A_FIGURE] for start in range(0, len(judged), _METRIC_UNITS_A_FIGURE)
+        ]
+        yield Section(
+            t("Rapid-status metrics"), [Figure("metrics", caption, partial(_metrics, rapid, page, t)) for page in pages]
+        )
+
+
+def _latest(table: pl.DataFrame, t: Language) -> Table:
+    year = table["year"].max()
+    cells: list[list[Cell]] = [
+        [
+            row["benchmark"] or "",
+            method_label(t, row["method"]),
+            row["unit"],
+            badge(t, row["status"]),
+            t(row["confidence"] or ""),
+            t.note(row["note"]),
+        ]
+        for row in rows(where(table, year=year))
+    ]
+    return Table(
+        t("Each CU in {0}", year), [t("Benchmark"), t("Method"), t("CU"), t("Status"), t("Confidence"), t("Why")], cells
+    )
+
+
+def _grid(series: dict[str, pl.DataFrame], statuses: Sequence[str], t: Language, canvas: "Canvas") -> None:
+    from matplotlib.colors import ListedColormap
+
+    cells = pl.concat(part.select("year", "status", row=pl.lit(row)) for row, part in enumerate(series.values()))
+    years, places, found = cells["year"].to_numpy(), cells["row"].to_numpy(), cells["status"].to_numpy()
+    span = np.arange(years.min(), years.max() + 2)
+    codes = np.full((len(series), len(span) - 1), np.nan)
+    canvas.set_size_inches(drawing.WIDTH, 0.9 + 0.23 * len(series))
+    panel = canvas.add_subplot()
+    for code, name in enumerate(statuses):
+        own, fill = found == name, drawing.STATUS_COLOURS[name]
+        codes[places[own], years[own] - span[0]] = code
+        ink = "white" if code == 0 else drawing.GREY if name == "unknown" else drawing.INK
+        panel.plot(years[own], places[own], _MARKS[name], color=ink, markersize=min(4.0, 220 / len(span)), zorder=3)
+        panel.plot([], [], _MARKS[name], markersize=9, markerfacecolor=fill, markeredgecolor=drawing.INK, label=t(name))
+    palette = ListedColormap([drawing.STATUS_COLOURS[name] for name in statuses])
+    edges: dict[str, Any] = {"edgecolors": "white", "linewidth": 0.6}
+    panel.pcolormesh(
+        span - 0.5, np.arange(len(series) + 1) - 0.5, codes, cmap=palette, vmin=-0.5, vmax=len(statuses) - 0.5, **edges
+    )
+    panel.set_yticks(range(len(series)), [drawing.short(name, 46) for name in series])
+    panel.set_ylim(len(series) - 0.5, -0.5)
+    panel.tick_params(axis="y", length=0)
+    panel.spines[:].set_visible(False)
+    drawing.years_along(panel)
+    drawing.legend(canvas, 4)
+
+
+def _spawners(table: pl.DataFrame, units: Sequence[str], t: Language, canvas: "Canvas") -> None:
+    names = distinct(table, "benchmark")
+    for panel, unit in zip(drawing.panels(canvas, t, units, (t("Year"), t("Spawners"))), units, strict=True):
+        for name, part in groups(where(table, unit=unit), "benchmark"):
+            part = part.unique("year", keep="first", maintain_order=True)
+            years = values(part, "year")
+            if name == names[0]:
+                panel.plot(
+                    years,
+                    values(part, "spawners"),
+                    "o-",
+                    color=drawing.GREY,
+                    linewidth=0.7,
+                    markersize=2.5,
+                    label=t("Spawners"),
+                )
+                panel.plot(
+                    years,
+                    values(part, "generational_mean"),
+                    color=drawing.INK,
+                    linewidth=2,
+                    label=t("Generational mean"),
+                )
+            if part["lower_benchmark"].count():
+                label = " ".join(filter(None, [t("Lower benchmark"), name]))
+                panel.plot(years, values(part, "lower_benchmark"), label=label, **drawing.line(names.index(name)))
+        panel.set_ylim(bottom=0)
+        drawing.years_along(panel)
+    drawing.legend(canvas, 4)
+
+
+def _metrics(table: pl.DataFrame, units: Sequence[str], t: Language, canvas: "Canvas") -> None:
+    table = table.with_columns(relative=pl.col("relative_abundance") / pl.col("lower_benchmark"))
+    metrics = {
+        "absolute_abundance": (t("Absolute abundance"), [tree.CRITICAL_ABUNDANCE, tree.SMALL_ABUNDANCE]),
+        "relative": (t("Abundance / lower benchmark"), [1]),
+        "long_term_trend": (t("Long-term trend (%)"), [tree.LOW_TREND, tree.HIGH_TREND]),
+        "percent_change": (t("Recent change (%)"), [tree.STEEP_DECLINE]),
+    }
+    names = distinct(table, "benchmark")
+    axes = iter(drawing.panels(canvas, t, [""] * (4 * len(units)), (t("Year"), ""), columns=4, height=1.6))
+    for unit in units:
+        own = where(table, unit=unit)
+        for place, (column, (title, limits)) in enumerate(metrics.items()):
+            panel = next(axes)
+            panel.set_title(f"{drawing.short(unit, 24) if place == 0 else ''}\n{title}", fontsize=8)
+            for index, (name, part) in enumerate(list(groups(own, "benchmark"))[: None if column == "relative" else 1]):
+                style = (
+                    {**drawing.line(index), "label": name}
+                    if column == "relative" and len(names) > 1
+                    else {"color": drawing.INK}
+                )
+                panel.plot(values(part, "year"), values(part, column), marker=".", markersize=2, **style)
+            for limit in limits if own[column].count() else ():
+                panel.axhline(limit, color=drawing.GREY, linestyle=":", linewidth=1)
+            if not own[column].count():
+                panel.text(0.5, 0.5, t("Not used"), ha="center", color=drawing.GREY, transform=panel.transAxes)
+                panel.set_yticks([])
+            panel.set_xlim(values(own, "year").min() - 1, values(own, "year").max() + 1)
+            drawing.years_along(panel)
+            panel.locator_params(nbins=3)
+    drawing.legend(canvas)

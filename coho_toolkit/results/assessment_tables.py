@@ -1,0 +1,170 @@
+"""An assessment as result tables."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import polars as pl
+
+from coho_toolkit.assessment import Assessment
+from coho_toolkit.benchmarks.types import Benchmark
+from coho_toolkit.inputs.series import Unit
+from coho_toolkit.inputs.smu import Smu
+from coho_toolkit.lrp.logistic import LogisticResult
+from coho_toolkit.lrp.logistic_diagnostics import influence
+from coho_toolkit.recruitment.fit import expected_log_recruits
+from coho_toolkit.results import projection_tables
+from coho_toolkit.results.schemas import Piece, frame
+from coho_toolkit.status.fishery import fishery_by_year
+from coho_toolkit.status.means import generational_mean
+from coho_toolkit.status.smu import SmuVerdict, against_lrp
+from coho_toolkit.status.zones import UnitStatus
+from coho_toolkit.verdicts import Lrp
+
+_CURVE_POINTS = 60
+_CURVE_DRAWS = 2000
+
+
+def tabulate(assessment: Assessment) -> dict[str, pl.DataFrame]:
+    smu, steps = assessment.smu, set(assessment.steps)
+    benchmarks, logistic = assessment.benchmarks.items(), assessment.logistic.items()
+    pieces: dict[str, Iterable[Piece]] = {}
+    if "benchmarks" in steps:
+        pieces["benchmarks"] = (piece for name, each in benchmarks for piece in _estimates(smu, name, each))
+        if any(each.fits for _, each in benchmarks):
+            pieces["recruitment_fit"] = (
+                piece for name, each in benchmarks for piece in _fitted_broods(smu, name, each)
+            )
+            pieces["recruitment_curve"] = (
+                piece for name, each in benchmarks for piece in _fitted_curves(smu, name, each)
+            )
+    if steps != {"status"}:
+        pieces["diagnostics"] = _diagnostics(assessment)
+    if steps != {"benchmarks"}:
+        pieces["aggregate"] = [aggregate_piece(smu)]
+        pieces["smu_status"] = _smu_statuses(assessment)
+    if "status" in steps:
+        statuses = assessment.statuses.items()
+        pieces["cu_status"] = (
+            status_piece(row, smu.spawners.years, *key) for key, each in statuses for row in each.rows
+        )
+    if "logistic" in steps:
+        pieces["logistic_fit"] = (_logistic_fit(name, each) for name, each in logistic)
+        pieces["logistic_curve"] = (piece for name, each in logistic for piece in _logistic_curves(name, each))
+    if "projection" in steps:
+        pieces["projection_correlation"] = projection_tables.correlations(smu, assessment.projections)
+    # A whole assessment writes these even when empty, so that none can linger from an earlier run.
+    whole = steps >= {"benchmarks", "status"}
+    if whole or steps & {"logistic", "projection"}:
+        fitted = [
+            {"benchmark": name, "method": method, **lrp._asdict()} for name, method, lrp in _logistic_lrps(assessment)
+        ]
+        pieces["lrp"] = [*fitted, *projection_tables.lrps(assessment.projections)]
+    if whole or "projection" in steps:
+        pieces["projection_curve"] = projection_tables.curves(assessment.projections)
+    return {name: frame(name, each) for name, each in pieces.items()}
+
+
+def where(unit: Unit) -> Piece:
+    return {"cu": unit.cu, "subpopulation": unit.subpopulation}
+
+
+def _estimates(smu: Smu, name: str, benchmark: Benchmark) -> Iterator[Piece]:
+    for unit in smu.spawners.units:
+        yield from ({"benchmark": name, **where(unit), **row._asdict()} for row in benchmark.units[unit.name].estimates)
+
+
+def _fitted_broods(smu: Smu, name: str, benchmark: Benchmark) -> Iterator[Piece]:
+    for fit in benchmark.fits:
+        expected = expected_log_recruits(fit.data, fit.point)
+        for index, (unit, broods) in enumerate(fit.data.broods.items()):
+            own = expected[fit.data.unit == index]
+            yield {
+                "benchmark": name,
+                **where(smu.spawners.units[smu.spawners.column(unit)]),
+                "brood_year": broods.years,
+                "spawners": broods.spawners,
+                "recruits": broods.recruits,
+                "fitted": np.exp(own),
+                "residual": np.log(broods.recruits) - own,
+            }
+
+
+def _fitted_curves(smu: Smu, name: str, benchmark: Benchmark) -> Iterator[Piece]:
+    """At the reference survival: the point estimate, and the posterior's 95% band."""
+    for fit in benchmark.fits:
+        for index, (unit, broods) in enumerate(fit.data.broods.items()):
+            spawners = np.linspace(0, 1.15 * broods.spawners.max(), _CURVE_POINTS)
+            piece = {"benchmark": name, **where(smu.spawners.units[smu.spawners.column(unit)]), "spawners": spawners}
+            if fit.posterior:
+                every = -(-len(fit.posterior.curves.beta) // _CURVE_DRAWS)
+                drawn = fit.posterior.curves[::every, [index]].recruits(spawners)
+                piece["lower"], piece["upper"] = np.quantile(drawn, [0.025, 0.975], axis=0)
+            yield {**piece, "recruits": fit.point[index].recruits(spawners)}
+
+
+def _diagnostics(assessment: Assessment) -> Iterator[Piece]:
+    for name, benchmark in assessment.benchmarks.items():
+        yield from (
+            {"benchmark": name, "method": "stock_recruit", **check._asdict()} for check in benchmark.diagnostics
+        )
+    for name, result in assessment.logistic.items():
+        yield from ({"benchmark": name, "method": "logistic", **check._asdict()} for check in result.diagnostics)
+    yield from projection_tables.diagnostics(assessment.projections)
+
+
+def aggregate_piece(smu: Smu) -> Piece:
+    total = smu.spawners.aggregate
+    means = generational_mean(total, smu.settings.generation)
+    return {"year": smu.spawners.years, "spawners": total, "generational_mean": means, **fishery_by_year(smu)._asdict()}
+
+
+def status_piece(status: UnitStatus, years: object, benchmark: str | None, method: str) -> Piece:
+    return {
+        "benchmark": benchmark,
+        "method": method,
+        **where(status.unit),
+        "year": years,
+        "spawners": status.spawners,
+        "generational_mean": status.generational_mean,
+        "status": status.zones,
+        "note": status.notes,
+        **status.details,
+    }
+
+
+def _logistic_lrps(assessment: Assessment) -> Iterator[tuple[str, str, Lrp]]:
+    for name, result in assessment.logistic.items():
+        yield from ((name, "logistic", lrp) for lrp in result.lrps)
+
+
+def _smu_statuses(assessment: Assessment) -> Iterator[Piece]:
+    smu = assessment.smu
+
+    def piece(benchmark: str | None, method: str, verdicts: list[SmuVerdict]) -> Piece:
+        statuses, notes = [each.status for each in verdicts], [each.note for each in verdicts]
+        return {"benchmark": benchmark, "method": method, "year": smu.spawners.years, "status": statuses, "note": notes}
+
+    yield from (piece(*key, status.smu) for key, status in assessment.statuses.items())
+    means = generational_mean(smu.spawners.aggregate, smu.settings.generation)
+    projected = [(each.benchmark, "projection", lrp) for each in assessment.base_projections for lrp in each.lrps]
+    for name, method, lrp in [*_logistic_lrps(assessment), *projected]:
+        yield {**piece(name, method, against_lrp(means, lrp)), "probability": lrp.probability}
+
+
+def _logistic_fit(name: str, result: LogisticResult) -> Piece:
+    outcomes, curve = result.record.outcomes, result.curve
+    by_year = vars(influence(outcomes, curve.coefficients, curve.covariance)) if curve else {}
+    return {
+        "benchmark": name,
+        "year": result.record.years,
+        "aggregate": outcomes.aggregate,
+        "outcome": outcomes.share,
+        **by_year,
+    }
+
+
+def _logistic_curves(name: str, result: LogisticResult) -> Iterator[Piece]:
+    if result.curve:
+        aggregate = np.linspace(0, 1.1 * result.record.outcomes.aggregate.max(), 2 * _CURVE_POINTS)
+        band = dict(zip(("probability", "lower", "upper"), result.curve.band(aggregate), strict=True))
+        yield {"benchmark": name, "method": "logistic", "aggregate": aggregate, **band}

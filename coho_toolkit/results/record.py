@@ -1,0 +1,97 @@
+"""The results of one command, and the record of how they were made."""
+
+import hashlib
+import platform
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+import polars as pl
+import tomli_w
+
+from coho_toolkit.results.schemas import frame
+from coho_toolkit.version import __version__
+
+FORMAT_VERSION = 1
+TOOLKIT = "coho-toolkit"
+INPUTS = "inputs"
+
+Content = bytes | Callable[[Path], None]  # or what writes a file too large to hold
+
+
+@dataclass(frozen=True)
+class Results:
+    """Tables by file name without ".csv", and the contents of run.json. `results["lrp"]` is a polars frame."""
+
+    tables: Mapping[str, pl.DataFrame]
+    record: Mapping[str, Any]
+    attachments: Mapping[str, Content] = field(default_factory=dict, repr=False)
+
+    def __getitem__(self, name: str) -> pl.DataFrame:
+        """A table; one with no rows if this command does not write it."""
+        return self.tables[name] if name in self.tables else frame(name)
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.record["warnings"])
+
+
+def sha256(content: bytes | Path) -> str:
+    if isinstance(content, bytes):
+        return hashlib.sha256(content).hexdigest()
+    with content.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def make_record(
+    command: str,
+    name: str,
+    settings: Mapping[str, Any],
+    inputs: Mapping[str, bytes | Path],
+    warnings: Iterable[str],
+    versions: Mapping[str, str] | None = None,
+    **more: Any,
+) -> dict[str, Any]:
+    libraries = {library: version(library) for library in ("numpy", "scipy", "polars", "numba")}
+    return {
+        "format_version": FORMAT_VERSION,
+        "toolkit": TOOLKIT,
+        "command": command,
+        "name": name,
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "versions": {TOOLKIT: __version__, "python": platform.python_version(), **libraries, **(versions or {})},
+        "seed": None,
+        **more,
+        "settings": dict(settings),
+        "inputs": {file: sha256(content) for file, content in inputs.items()},
+        "warnings": list(dict.fromkeys(warnings)),
+    }
+
+
+def copies_of_inputs(files: Mapping[str, bytes], document: Mapping[str, Any] | None = None) -> dict[str, Content]:
+    """The input files, side by side in one folder; with a document, also an smu.toml that points at the copies."""
+    names: dict[str, str] = {}
+    for file in files:
+        name = PureWindowsPath(file).name  # which splits at either kind of slash
+        if document and name.casefold().endswith(".toml"):
+            continue
+        while name.casefold() in map(str.casefold, names.values()):
+            name = f"_{name}"
+        names[file] = name
+    copies: dict[str, Content] = {f"{INPUTS}/{name}": files[file] for file, name in names.items()}
+    if document:
+        copies[f"{INPUTS}/smu.toml"] = tomli_w.dumps(_pointing_at(document, names)).encode()
+    return copies
+
+
+def _pointing_at(node: Any, names: Mapping[str, str]) -> Any:
+    if not isinstance(node, Mapping):
+        return node
+    return {
+        key: names.get(value, value) if key == "file" and isinstance(value, str) else _pointing_at(value, names)
+        for key, value in node.items()
+        if value is not None
+    }

@@ -1,0 +1,59 @@
+"""The columns of every result file. A later release may add columns and files, and never renames or drops one."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+_TYPES = {"": pl.Float64, "s": pl.String, "i": pl.Int64, "b": pl.Boolean}
+_UNIT = "cu:s subpopulation:s"
+_LIMITS = "estimate lower upper"
+
+# A column is a number unless it is marked as text (s), a whole number (i) or true and false (b).
+_COLUMNS = {
+    "benchmarks": f"benchmark:s {_UNIT} quantity:s estimator:s {_LIMITS} note:s se",
+    "cu_status": f"benchmark:s method:s {_UNIT} year:i spawners generational_mean status:s note:s node:i confidence:s "
+    "lower_benchmark upper_benchmark absolute_abundance relative_abundance long_term_trend percent_change",
+    "smu_status": "benchmark:s method:s probability year:i status:s note:s",
+    "lrp": f"benchmark:s method:s probability {_LIMITS} note:s scenario:s horizon_start:i horizon_end:i trials:i",
+    "diagnostics": "benchmark:s method:s name:s value passed:b note:s scenario:s",
+    "aggregate": "year:i spawners generational_mean catch exploitation recruits",
+    "recruitment_fit": f"benchmark:s {_UNIT} brood_year:i spawners recruits fitted residual",
+    "recruitment_curve": f"benchmark:s {_UNIT} spawners recruits lower upper",
+    "logistic_fit": "benchmark:s year:i aggregate outcome fitted deviance_residual leverage cooks_distance",
+    "logistic_curve": "benchmark:s method:s aggregate probability lower upper",
+    "projection_curve": "benchmark:s scenario:s aggregate records successes probability monotone",
+    "projection_correlation": "benchmark:s scenario:s first:s second:s observed projected",
+    "infilled_spawners": "cu:s year:i spawners counted infilled:s cu_infilled:b",
+    "infilled_streams": "cu:s site:s year:i spawners infilled:s",
+    "brood_table": "cu:s brood_year:i spawners recruits note:s",
+}
+
+Piece = Mapping[str, Any]  # column -> one value, or a list or array of them
+
+
+def schema(name: str) -> dict[str, Any]:
+    return {column: _TYPES[kind] for column, _, kind in (each.partition(":") for each in _COLUMNS[name].split())}
+
+
+def is_table(name: str) -> bool:
+    return name in _COLUMNS
+
+
+def frame(name: str, pieces: Iterable[Piece] = ()) -> pl.DataFrame:
+    """A result table from pieces of it. Single values repeat down their piece; what is absent or NaN is null."""
+    types = schema(name)
+    columns: dict[str, list[Any]] = {column: [] for column in types}
+    for piece in pieces:
+        if unknown := piece.keys() - types.keys():
+            raise KeyError(f"{name}.csv has no columns {unknown}")
+        lists = {
+            key: value.tolist() if isinstance(value, np.ndarray | np.generic) else value for key, value in piece.items()
+        }
+        length = next((len(value) for value in lists.values() if isinstance(value, list)), 1)
+        for column, values in columns.items():
+            value = lists.get(column)
+            values.extend(value if isinstance(value, list) else [value] * length)
+    series = [pl.Series(column, values, types[column], strict=False) for column, values in columns.items()]
+    return pl.DataFrame(series).with_columns(pl.col(pl.Float64).fill_nan(None))
