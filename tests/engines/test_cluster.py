@@ -1,0 +1,55 @@
+"""A real Dask cluster, on loopback."""
+
+import time
+from contextlib import contextmanager
+
+import pytest
+from support import EXAMPLE, fixed, write_smu
+
+import coho_toolkit as coho
+from coho_toolkit.lrp import projection
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, silence_logs=50
+    ) as running:
+        yield running
+
+
+def test_several_smus_give_the_same_results_on_a_cluster(cluster, tmp_path):
+    smus = [
+        coho.load_smu(write_smu(tmp_path / name, {"A": [5, 50]}, benchmarks=fixed(lower)))
+        for name, lower in (("a", 1), ("b", 10))
+    ]
+    found = coho.assess_many(smus, scheduler=cluster.scheduler_address)
+    assert [each["smu_status"]["status"].to_list() for each in found] == [["above", "above"], ["below", "above"]]
+
+
+def test_a_worker_killed_mid_run_changes_nothing(cluster, monkeypatch):
+    overrides = {
+        "benchmarks": {"ricker": {"method": "stock_recruit"}},
+        "projection.averages": {},
+        "projection.trials": 100_000,
+    }
+    smu = coho.load_smu(EXAMPLE, {**overrides, "projection.grid.exploitation.mean": [0.05, 0.3]})
+    expected = coho.projection_lrps(smu, jobs=1)
+    monkeypatch.setattr(projection, "LARGEST_TASK", 2048)
+    victim, done = cluster.workers[0].process.process, []
+
+    @contextmanager
+    def kill_after_ten_tasks(label, total):
+        def advance(trials):
+            done.append(trials)
+            if len(done) == 10:
+                victim.kill()
+
+        yield advance
+
+    found = coho.projection_lrps(smu, scheduler=cluster.scheduler_address, progress=kill_after_ten_tasks)
+    for _ in range(100):
+        time.sleep(0.05 * victim.is_alive())
+    assert victim.exitcode not in (None, 0)
+    assert all(found[name].equals(expected[name]) for name in expected.tables)
