@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 
 from coho_toolkit.errors import InputError, Problems
 from coho_toolkit.inputs import numbers, workbook
@@ -30,6 +30,12 @@ class Grid:
     rows: Rows
     row_numbers: list[int]
     separator: str | None  # None for a workbook
+
+
+def heading_year(heading: str) -> int | None:
+    """The year that heads a column of a wide table ("1998", or R's "X1998")."""
+    match = re.fullmatch(r"[Xx]?((?:1[89]|2[01])\d\d)(?:[.,]0+)?", heading)
+    return int(match[1]) if match else None
 
 
 def find_grid(content: bytes, name: str, sheet: str | None, is_heading: HeadingTest, notices: list[str]) -> Grid:
@@ -92,12 +98,21 @@ def _separator_merit(text: str, separator: str, is_heading: HeadingTest) -> tupl
 
 def _header(top: Rows, is_heading: HeadingTest) -> tuple[int, int]:
     """How many headings are known in the likeliest header row, and its index."""
-    known = [sum(is_heading(_trim(cell)) for cell in row if cell) for row in top]
+    known = [
+        sum(is_heading(cell) for cell in row if cell) + _has_years(row) for row in ([*map(_trim, row)] for row in top)
+    ]
     if not any(known):
         filled = [sum(map(bool, row)) for row in top]
         return 0, next((index for index, count in enumerate(filled) if count > 1), 0)
-    # A row of counts can look like a row of years: the first row that knows two headings is the header.
-    return next(((count, index) for index, count in enumerate(known) if count >= 2), (1, known.index(max(known))))
+    return max(known), known.index(max(known))
+
+
+def _has_years(row: list[str]) -> bool:
+    """Whether the row could head a wide table: years that follow each other, and no other number."""
+    years = [heading_year(cell) for cell in row if heading_year(cell) or numbers.is_number(cell)]
+    return None not in years and any(
+        first and second and abs(first - second) in (1, 2) for first, second in pairwise(years)
+    )
 
 
 def _choose_sheet(sheets: dict[str, Rows], name: str, is_heading: HeadingTest, notices: list[str]) -> tuple[str, Rows]:

@@ -7,7 +7,7 @@ import numpy as np
 from coho_toolkit.inputs.roles import SPELLINGS, Roles
 from coho_toolkit.inputs.settings.files import SitesFile
 from coho_toolkit.inputs.table import Reading, read_table
-from coho_toolkit.text import did_you_mean, fold
+from coho_toolkit.text import fold
 
 ROLES = Roles(
     ("site", "cu", "subpopulation", "watershed_area", "enhanced", "pni"),
@@ -22,6 +22,7 @@ class Site:
     subpopulation: str | None
     watershed_area: float
     left_out: str | None  # the reason
+    in_table: bool = True  # false for a site that only sites.exclude names
 
 
 def read_sites(source: SitesFile, reading: Reading) -> dict[str, Site]:
@@ -36,9 +37,6 @@ def read_sites(source: SitesFile, reading: Reading) -> dict[str, Site]:
     enhanced = table.flags("enhanced") if "enhanced" in table else np.zeros(len(table), dtype=np.bool_)
     table.refuse_repeats([(name,) for name in names], "Give each site one row, under a name of its own.")
     excluded = {fold(name) for name in source.exclude}
-    for name in source.exclude:
-        if fold(name) not in map(fold, names):
-            table.problems.add(f'sites.exclude: "{name}" is not in {table.place}. {did_you_mean(name, names)}')
     table.problems.raise_any()
 
     def reason(index: int) -> str | None:
@@ -51,6 +49,8 @@ def read_sites(source: SitesFile, reading: Reading) -> dict[str, Site]:
     sites = [
         Site(name, cus[index], parts[index], float(areas[index]), reason(index)) for index, name in enumerate(names)
     ]
+    unlisted = [name for name in source.exclude if fold(name) not in map(fold, names)]
+    sites += [Site(name, None, None, np.nan, "in sites.exclude", in_table=False) for name in unlisted]
     if left_out := sorted(f"{site.name} ({site.left_out})" for site in sites if site.left_out):
         reading.notices.append(f"{table.place}: these sites were left out: {', '.join(left_out)}.")
     return {fold(site.name): site for site in sites}

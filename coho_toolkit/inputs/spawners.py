@@ -2,18 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from coho_toolkit.arrays import BoolArray, FloatArray, IntArray
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs import limits
+from coho_toolkit.inputs.grid import heading_year
 from coho_toolkit.inputs.roles import Roles
 from coho_toolkit.inputs.series import Series, make_units
 from coho_toolkit.inputs.settings.files import SpawnersFile
 from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.sites import Site
-from coho_toolkit.inputs.table import Reading, Table, heading_year, read_table
+from coho_toolkit.inputs.table import Reading, Table, read_table
 from coho_toolkit.text import did_you_mean, fold, listed, spans
 
 ROLES = Roles(("year", "cu", "subpopulation", "site", "spawners", "catch", "cu_infilled"))
@@ -33,7 +35,7 @@ class Counts:
     left_out: BoolArray
 
     def select(self, keep: BoolArray) -> "Counts":
-        places = [place for place, kept in zip(self.places, keep, strict=True) if kept]
+        places = list(compress(self.places, keep))
         return Counts(self.place, places, self.years[keep], self.spawners[keep], self.catch[keep], self.left_out[keep])
 
 
@@ -64,6 +66,10 @@ def read_counts(source: SpawnersFile, settings: Settings, sites: Mapping[str, Si
         table.names(role) if role in table else [None] * len(table) for role in ("cu", "subpopulation", "site")
     )
     known = [_site(table, name, sites) for name in names]
+    for site in set(sites.values()) - set(known):
+        if not site.in_table:
+            nearest = did_you_mean(site.name, (each.name for each in sites.values() if each.in_table))
+            table.problems.add(f'sites.exclude: "{site.name}" is in neither the sites nor the spawners. {nearest}')
     places = [
         (cu or (site and site.cu) or settings.name, part or (site.subpopulation if site else None), name)
         for cu, part, name, site in zip(cus, parts, names, known, strict=True)
@@ -72,15 +78,17 @@ def read_counts(source: SpawnersFile, settings: Settings, sites: Mapping[str, Si
         [(*place, year) for place, year in zip(places, years.tolist(), strict=True)],
         "Remove one row; or, if they are different streams, name the column that tells them apart as columns.site.",
     )
-    if settings.unit == "subpopulation" and any(part is None for _, part, _ in places):
+    kept = np.array([site is None or site.left_out is None for site in known])
+    if settings.unit == "subpopulation" and any(place[1] is None for place in compress(places, kept)):
         table.require("subpopulation")
     table.problems.raise_any()
     if "cu" not in table and not any(site and site.cu for site in known):
         reading.notices.append(f'{table.place}: it has no CU column, so all rows are one CU, "{settings.name}".')
     if sites and "site" not in table:
         reading.notices.append(f"{table.place}: it has no site column, so [sites] leaves nothing out of its counts.")
-    kept = np.array([site is None or site.left_out is None for site in known])
-    if lost := sorted({place[0] for place in places} - {place[0] for place, k in zip(places, kept, strict=True) if k}):
+    if lost := sorted(
+        {place[0] for place in places} - {place[0] for place in compress(places, kept)} - {settings.name}
+    ):
         reading.notices.append(f"{table.place}: no site is left in {listed(lost)}, so the assessment leaves it out.")
     return Counts(table.place, places, years, spawners, catch, left_out).select(kept)
 

@@ -41,12 +41,6 @@ class Reading:
         return self.files[file]
 
 
-def heading_year(heading: str) -> int | None:
-    """The year that heads a column of a wide table ("1998", or R's "X1998")."""
-    match = re.fullmatch(r"[Xx]?((?:1[89]|2[01])\d\d)(?:[.,]0+)?", heading)
-    return int(match[1]) if match else None
-
-
 class Table:
     """Call the column methods, which gather faults in `problems`, and then `problems.raise_any()`."""
 
@@ -224,7 +218,7 @@ def read_table(source: TableFile, roles: Roles, reading: Reading) -> Table:
     given = {squash(heading) for heading in source.columns.values()}
 
     def is_heading(cell: str) -> bool:
-        return squash(cell) in given or roles.recognise(cell) is not None or _is_year_heading(cell, roles)
+        return squash(cell) in given or roles.recognise(cell) is not None
 
     name = reading.path(source.file).name
     grid = find_grid(reading.content(source.file), name, source.sheet, is_heading, reading.notices)
@@ -240,10 +234,6 @@ def read_table(source: TableFile, roles: Roles, reading: Reading) -> Table:
         raise InputError(f"{grid.place}: the row filters leave no rows. Loosen keep or drop.")
     reading.notices.append(f"{grid.place}: the row filters left out {(~wanted).sum()} of {len(table)} rows.")
     return table.keeping(wanted.tolist())
-
-
-def _is_year_heading(cell: str, roles: Roles) -> bool:
-    return "year" in roles.plain and heading_year(cell) is not None
 
 
 def _rows_with(grid: Grid, heading: str, values: Sequence[str | int | bool]) -> BoolArray:

@@ -51,7 +51,7 @@ Spec = dict[str, Any]
 
 
 def read_wsp_metrics(data: str, specs: str, cyclic: str | None, reading: Reading) -> list[RapidSeries]:
-    """One series for each CU_ID in the data."""
+    """One series for each CU_ID. All start in the first year of the file, as in WSPMetrics."""
     problems = Problems()
     by_cu: dict[str, Spec] = {}
     with problems.gathering():
@@ -69,15 +69,13 @@ def read_wsp_metrics(data: str, specs: str, cyclic: str | None, reading: Reading
         rows_of.setdefault(name, []).append(index)
     series = []
     for name, rows in sorted(rows_of.items()):
-        span = np.arange(years[rows].min(), years[rows].max() + 1)
+        span = np.arange(years.min(), years[rows].max() + 1)
         if fold(name) not in by_cu:
             problems.add(
                 f'{table.place}: CU_ID "{name}" has no specifications. Add its row. {did_you_mean(name, by_cu)}'
             )
         elif len(span) > limits.YEAR_SPAN:
-            problems.add(
-                f"{table.place}: the years of {name} run from {span[0]} to {span[-1]}. Look for a mistyped year."
-            )
+            problems.add(f"{table.place}: its years run from {span[0]} to {span[-1]}. Look for a mistyped year.")
         else:
             spec, filled = dict(by_cu[fold(name)]), np.full((2, len(span)), np.nan)
             filled[:, years[rows] - span[0]] = values[:, rows]

@@ -35,7 +35,13 @@ def _count_file(path: Path, settings: Binning, after_year: int | None) -> dict[s
         share, aggregate, year = pl.col("share_above"), pl.col("aggregate"), pl.col("year")
         frame = frame.filter(share.is_not_null() if after_year is None else share.is_not_null() & (year > after_year))
         # One small integer for bin, batch and outcome. Bin -1 holds the years with no fish.
-        bins = (aggregate / width).ceil().clip(upper_bound=MOST_BINS + 1).cast(pl.Int32, strict=False)
+        bins = (
+            pl.when(aggregate >= 0)
+            .then(aggregate / width)
+            .ceil()
+            .clip(upper_bound=MOST_BINS + 1)
+            .cast(pl.Int32, strict=False)
+        )
         outcome = share >= settings.required_share - _SHARE_ROUNDING
         cell = (bins * BATCHES + (pl.col("trial").cast(pl.Int32) - 1 & BATCHES - 1)) * 2 + outcome
         totals: dict[object, _Totals] = {}
@@ -72,7 +78,7 @@ class _Totals:
             raise InputError(
                 f"{self.path.name}: a share of CUs above their benchmark is not between 0 and 1. Mend that column."
             )
-        if part["cell"].has_nulls() or part["year"].has_nulls() or part["stack"].has_nulls() or cells.min() < 0:
+        if part["cell"].has_nulls() or part["year"].has_nulls() or part["stack"].has_nulls():
             raise InputError(
                 f"{self.path.name}: a projected row has an empty cell, or negative spawners. Mend or remove it."
             )

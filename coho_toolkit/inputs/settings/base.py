@@ -72,7 +72,7 @@ def named_units(node: object, path: str = "") -> Iterator[tuple[str, str]]:
         for key, field in type(node).model_fields.items():
             value, place = getattr(node, key), f"{path}.{key}".lstrip(".")
             if ByUnit in field.metadata and isinstance(value, dict | list):
-                yield from ((place, name) for name in value)
+                yield from ((place, name) for name in value if isinstance(name, str))
             else:
                 yield from named_units(value, place)
     elif isinstance(node, dict):
