@@ -101,7 +101,7 @@ def _crossings(curve: Curve, settings: Binning) -> tuple[FloatArray, FloatArray]
     return np.where(first < len(fit), curve.aggregate[at], np.inf), np.where(first < len(fit), between, np.inf)
 
 
-def _margins(by_batch: FloatArray, width: float, settings: Binning, min_records: float) -> FloatArray:
+def _margins(by_batch: FloatArray, width: float, settings: Binning) -> FloatArray:
     """How far the 95% Monte Carlo limits lie below and above each LRP, from a bootstrap of whole batches."""
     by_batch = by_batch[:, by_batch.any(axis=(0, 2))]
     batches = by_batch.shape[1]
@@ -109,11 +109,10 @@ def _margins(by_batch: FloatArray, width: float, settings: Binning, min_records:
     if batches < _FEWEST_BATCHES:
         return margins
     # Bins far too thin to be kept in any resample would only cost time.
-    by_batch = by_batch[: np.flatnonzero(by_batch.sum(axis=(1, 2)) >= min_records / 3).max(initial=0) + 1]
+    by_batch = by_batch[: np.flatnonzero(by_batch.sum(axis=(1, 2)) >= settings.min_records / 3).max(initial=0) + 1]
     picks = np.random.default_rng(0).multinomial(batches, np.full(batches, 1 / batches), _RESAMPLES).astype(float)
-    crossings = [
-        _crossings(_curve(np.einsum("b,kbo->ko", pick, by_batch), width, min_records), settings)[1] for pick in picks
-    ]
+    resamples = np.einsum("rb,okb->rko", picks, np.ascontiguousarray(by_batch.transpose(2, 0, 1)))
+    crossings = [_crossings(_curve(each, width, settings.min_records), settings)[1] for each in resamples]
     low, middle, high = np.quantile(crossings, [0.025, 0.5, 0.975], axis=0, method="nearest")
     known = np.isfinite(middle)
     middle = np.where(np.isfinite(high), (low + high) / 2, middle)  # a median would cling to the steps of the curve
@@ -125,7 +124,7 @@ def _margins(by_batch: FloatArray, width: float, settings: Binning, min_records:
 def read_off(counts: Counts, settings: Binning) -> Binned:
     cells = counts.cells.astype(float)
     curve = _curve(cells.sum(axis=(1, 2)), counts.width, settings.min_records)
-    margins = _margins(cells.sum(axis=2), counts.width, settings, settings.min_records)
+    margins = _margins(cells.sum(axis=2), counts.width, settings)
     beyond = cells[MOST_BINS:].sum() / max(cells.sum(), 1)
     cut = (
         f"{beyond:.0%} of the records lie beyond the last of {MOST_BINS:,} bins; widen the bins."
@@ -138,7 +137,7 @@ def read_off(counts: Counts, settings: Binning) -> Binned:
             settings.probabilities, _crossings(curve, settings)[0].tolist(), margins.T.tolist(), strict=True
         )
     ]
-    return Binned(curve, lrps, list(_drift(cells, counts.width, settings)))
+    return Binned(curve, lrps, list(_drift(cells, counts.width, settings, float(margins[:, 0].max()))))
 
 
 def _lrp(curve: Curve, settings: Binning, p: float, estimate: float, margins: list[float], cut: str | None) -> Lrp:
@@ -174,7 +173,7 @@ def _lrp(curve: Curve, settings: Binning, p: float, estimate: float, margins: li
     )
 
 
-def _drift(cells: FloatArray, width: float, settings: Binning) -> Iterator[Diagnostic]:
+def _drift(cells: FloatArray, width: float, settings: Binning, margin: float) -> Iterator[Diagnostic]:
     """Whether the first and second half of the years give the same LRP, at the lowest probability."""
     lowest = Binning(probabilities=settings.probabilities[:1])
     halves = [cells[:, :, half] for half in range(2)]
@@ -185,10 +184,8 @@ def _drift(cells: FloatArray, width: float, settings: Binning) -> Iterator[Diagn
         return
     yield Diagnostic("early_lrp", early)
     yield Diagnostic("late_lrp", late)
-    drifts = abs(late - early) > max(_DRIFT * early, width)
-    if drifts:
-        noise = np.hypot(*(_margins(half, width, lowest, settings.min_records / 2).max() for half in halves))
-        drifts = bool(abs(late - early) > noise)
+    # Halving the records and taking a difference each widen the Monte Carlo error by up to the root of 2.
+    drifts = abs(late - early) > max(_DRIFT * early, width) and abs(late - early) > 2 * margin
     note = (
         f"It depends on the horizon: at p = {lowest.probabilities[0]:g} the early years give {fish(early)} "
         f"and the late years {fish(late)}."

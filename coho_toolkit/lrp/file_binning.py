@@ -29,31 +29,29 @@ class _Stack:
 
 
 def _count_file(path: Path, settings: Binning, after_year: int | None) -> dict[str, _Stack]:
-    frame, width = scan_simulations(path), settings.bin_width or PAPER_BIN_WIDTH
+    frame = scan_simulations(path).drop_nulls("share_above")  # samSim leaves it empty before the projection
+    totals: dict[object, _Totals] = {}
     with polars_faults(path):
         stacked_by = next((name for name in ("scenario", "exploitation") if name in frame.collect_schema()), None)
-        share, aggregate, year = pl.col("share_above"), pl.col("aggregate"), pl.col("year")
-        frame = frame.filter(share.is_not_null() if after_year is None else share.is_not_null() & (year > after_year))
-        # One small integer for bin, batch and outcome. Bin -1 holds the years with no fish.
-        bins = (
-            pl.when(aggregate >= 0)
-            .then(aggregate / width)
-            .ceil()
-            .clip(upper_bound=MOST_BINS + 1)
-            .cast(pl.Int32, strict=False)
-        )
-        outcome = share >= settings.required_share - _SHARE_ROUNDING
-        cell = (bins * BATCHES + (pl.col("trial").cast(pl.Int32) - 1 & BATCHES - 1)) * 2 + outcome
-        totals: dict[object, _Totals] = {}
-        for batch in frame.select(
-            share, year, stack=pl.col(stacked_by) if stacked_by else pl.lit(False), cell=cell
-        ).collect_batches():
-            for part in [batch] if batch["stack"].min() == batch["stack"].max() else batch.partition_by("stack"):
-                if part.height:
-                    totals.setdefault(part["stack"][0], _Totals(path)).add(part)
+        if after_year is not None:
+            frame = frame.filter(pl.col("year") > after_year)
+        wanted = frame.select("year", "trial", "aggregate", "share_above", *filter(None, [stacked_by]))
+        for batch in wanted.collect_batches(maintain_order=False):
+            for key, part in _by_stack(batch, stacked_by):
+                if key not in totals:
+                    totals[key] = _Totals(path, settings)
+                totals[key].add(part)
     if not totals:
         raise InputError(f"{path.name}: no projected year is left. Lower --after-year, or check ppnCUsLowerBM.")
-    return {_label(stacked_by, key): totals[key].stack(width) for key in totals}
+    return {_label(stacked_by, key): each.stack() for key, each in totals.items()}
+
+
+def _by_stack(batch: pl.DataFrame, column: str | None) -> list[tuple[object, pl.DataFrame]]:
+    if not batch.height or column is None:
+        return [(None, batch)] * bool(batch.height)
+    if batch[column].eq_missing(batch[column][0]).all():
+        return [(batch[column][0], batch.drop(column))]
+    return [(part[column][0], part.drop(column)) for part in batch.partition_by(column)]
 
 
 def _label(stacked_by: str | None, value: object) -> str:
@@ -67,29 +65,40 @@ def _label(stacked_by: str | None, value: object) -> str:
 
 
 class _Totals:
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self.cells = np.zeros((MOST_BINS + 2) * BATCHES * 2, dtype=np.int64)
+    """Running counts. NumPy tallies each batch: a polars group-by on this many cells would cost as much as the read."""
+
+    def __init__(self, path: Path, settings: Binning) -> None:
+        self.name, self.width = path.name, settings.bin_width or PAPER_BIN_WIDTH
+        self.least_share = settings.required_share - _SHARE_ROUNDING
+        self.cells = np.zeros((MOST_BINS + 2) * BATCHES * 2, dtype=np.int64)  # the first bin holds years with no fish
         self.years: list[float] = []
 
     def add(self, part: pl.DataFrame) -> None:
-        shares, cells = part["share_above"].to_numpy(), part["cell"].to_numpy()
+        years, trials, aggregate, shares = (column.to_numpy() for column in part)
         if not 0 <= shares.min() <= shares.max() <= 1:
             raise InputError(
-                f"{self.path.name}: a share of CUs above their benchmark is not between 0 and 1. Mend that column."
+                f"{self.name}: a share of CUs above their benchmark is not between 0 and 1. Mend that column."
             )
-        if part["cell"].has_nulls() or part["year"].has_nulls() or part["stack"].has_nulls():
+        first, last = years.min(), years.max()
+        if not (aggregate.min() >= 0 and np.isfinite([first, last, trials.min()]).all()):
             raise InputError(
-                f"{self.path.name}: a projected row has an empty cell, or negative spawners. Mend or remove it."
+                f"{self.name}: a projected row has an empty cell, or negative spawners. Mend or remove it."
             )
-        counted, years = np.bincount(cells), part["year"].to_numpy()
+        self.years = [min([first, *self.years]), max([last, *self.years])]
+        bins = aggregate / self.width
+        np.minimum(np.ceil(bins, out=bins), MOST_BINS + 1, out=bins)
+        cells = bins.astype(np.int32)
+        cells *= BATCHES
+        cells += (trials.astype(np.int32) - 1) & (BATCHES - 1)
+        cells *= 2
+        cells += shares >= self.least_share
+        counted = np.bincount(cells)
         self.cells[: counted.size] += counted
-        self.years = [min([years.min(), *self.years]), max([years.max(), *self.years])]
 
-    def stack(self, width: float) -> _Stack:
+    def stack(self) -> _Stack:
         by_bin = self.cells.reshape(-1, BATCHES, 2)[1:]
         used = by_bin[: np.flatnonzero(by_bin.any(axis=(1, 2))).max(initial=-1) + 1]
-        return _Stack(Counts(np.stack([used, np.zeros_like(used)], axis=2), width), *map(int, self.years))
+        return _Stack(Counts(np.stack([used, np.zeros_like(used)], axis=2), self.width), *map(int, self.years))
 
 
 def bin_files(

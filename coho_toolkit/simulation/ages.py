@@ -7,7 +7,7 @@ from coho_toolkit.simulation import elementary
 from coho_toolkit.simulation.compiling import LANES, part
 
 _TAU_GRID = np.arange(31) / 10
-_TAU_DRAWS = 4096
+_TAU_DRAWS = 1024
 
 
 @part
@@ -45,6 +45,6 @@ def estimate_tau(shares: FloatArray) -> float:
     from scipy.stats import qmc
 
     scores = ndtri(qmc.Sobol(shares.shape[1], scramble=False).random(_TAU_DRAWS) + 0.5 / _TAU_DRAWS)
-    weights = shares.mean(axis=0) * np.exp(_TAU_GRID[:, None, None] * scores)
-    simulated = (weights / weights.sum(axis=2, keepdims=True)).std(axis=1)
+    weights = shares.mean(axis=0)[:, None] * np.exp(_TAU_GRID[:, None, None] * np.ascontiguousarray(scores.T))
+    simulated = (weights / weights.sum(axis=1, keepdims=True)).std(axis=2)
     return float(_TAU_GRID[((simulated - shares.std(axis=0, ddof=1)) ** 2).sum(axis=1).argmin()])
