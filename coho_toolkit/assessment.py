@@ -13,6 +13,7 @@ from coho_toolkit.inputs.scenarios import BASE
 from coho_toolkit.inputs.settings.smu import Logistic
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.logistic import LogisticResult, logistic_lrp
+from coho_toolkit.lrp.logistic_bayes import BayesResult, logistic_bayes_lrp
 from coho_toolkit.lrp.results import ProjectionResult
 from coho_toolkit.status.by_benchmark import benchmark_status
 from coho_toolkit.status.rapid import rapid_status, series_of
@@ -31,6 +32,7 @@ class Assessment:
     benchmarks: dict[str, Benchmark]
     statuses: dict[tuple[str | None, str], Status] = field(default_factory=dict)
     logistic: dict[str, LogisticResult] = field(default_factory=dict)
+    logistic_bayes: dict[str, BayesResult] = field(default_factory=dict)
     projections: list[ProjectionResult] = field(default_factory=list)
 
     @property
@@ -48,8 +50,7 @@ def run_assessment(smu: Smu, steps: Collection[Step], context: Context) -> Asses
     benchmarks = {}
     for name, settings in smu.settings.benchmarks.items():
         with context.progress(f"Benchmark {name}", None):
-            posterior = "benchmarks" in steps or "projection" in steps
-            benchmarks[name] = compute_benchmark(smu, name, settings, context, posterior=posterior)
+            benchmarks[name] = compute_benchmark(smu, name, settings, context)
         _warn_about(name, benchmarks[name], context)
     assessment = Assessment(smu, steps, benchmarks)
     if "status" in steps:
@@ -57,6 +58,7 @@ def run_assessment(smu: Smu, steps: Collection[Step], context: Context) -> Asses
     if "logistic" in steps:
         logistic = smu.settings.logistic or Logistic()
         assessment.logistic = {name: logistic_lrp(smu, each, logistic, context) for name, each in benchmarks.items()}
+        assessment.logistic_bayes = {name: logistic_bayes_lrp(smu, each, logistic) for name, each in benchmarks.items()}
     if "projection" in steps:
         from coho_toolkit.lrp.projection import project
 
@@ -82,9 +84,9 @@ def _statuses(smu: Smu, benchmarks: dict[str, Benchmark]) -> dict[tuple[str | No
     for name, benchmark in benchmarks.items() or [(None, none)]:
         if name is not None or rapid is None:
             statuses[name, "benchmark"] = roll_up(
-                smu, [benchmark_status(smu, unit, benchmark.units[unit.name]) for unit in units]
+                smu, [benchmark_status(smu, unit, benchmark.units[unit.name]) for unit in units], benchmark
             )
         if rapid is not None:
             series = [series_of(smu, unit, benchmark.units[unit.name], rapid) for unit in units]
-            statuses[name, "rapid"] = roll_up(smu, [rapid_status(each) for each in series])
+            statuses[name, "rapid"] = roll_up(smu, [rapid_status(each) for each in series], benchmark)
     return statuses

@@ -1,6 +1,7 @@
 """LRPs from simulation output that already exists."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from coho_toolkit.inputs.settings.parsing import validate
 from coho_toolkit.inputs.settings.projection import Binning
 from coho_toolkit.lrp.file_binning import PAPER_BIN_WIDTH, bin_files
 from coho_toolkit.results import projection_tables
-from coho_toolkit.results.record import Results, make_record
+from coho_toolkit.results.record import Results, make_record, sha256
 from coho_toolkit.results.schemas import frame
 
 
@@ -25,10 +26,13 @@ def bin_simulations(
     if not paths or len({path.resolve() for path in paths}) < len(paths):
         raise InputError("Give at least one file, and each file once.")
     settings = validate(Binning, {"bin_width": PAPER_BIN_WIDTH, **binning}, "The options")
-    found = bin_files(paths, weights, settings, after_year)
+    with ThreadPoolExecutor(1) as beside:
+        hashes = beside.map(sha256, paths)
+        found = bin_files(paths, weights, settings, after_year)
+        inputs = dict(zip(map(str, paths), hashes, strict=True))
     tables = {
         "lrp": frame("lrp", projection_tables.lrps(found)),
         "projection_curve": frame("projection_curve", projection_tables.curves(found)),
     }
     used = {**settings.model_dump(), "weights": weights and list(weights), "after_year": after_year}
-    return Results(tables, make_record("lrp bin", found[0].benchmark, used, {str(path): path for path in paths}, []))
+    return Results(tables, make_record("lrp bin", found[0].benchmark, used, inputs, []))

@@ -36,7 +36,6 @@ class Thresholds:
 
     lower: float | FloatArray
     upper: float | FloatArray = np.nan
-    lower_draws: FloatArray | None = None  # NaN where a draw has no benchmark
 
 
 @dataclass(frozen=True)
@@ -61,6 +60,7 @@ class UnitBenchmark:
     estimates: list[Estimate]
     note: str | None = None  # why there is no rule, or what qualifies it
     dynamics: Dynamics | None = None
+    lower_draws: FloatArray | None = None  # NaN where a draw has no benchmark
 
 
 @dataclass(frozen=True)
@@ -80,6 +80,12 @@ class Benchmark:
     units: Mapping[str, UnitBenchmark]
     fits: list[Fit] = field(default_factory=list)
     diagnostics: list[Diagnostic] = field(default_factory=list)
+
+    def joint_draws(self, most: int) -> dict[str, FloatArray]:
+        """Equally many draws of each uncertain lower benchmark, from the same places in each sample."""
+        samples = {name: each.lower_draws for name, each in self.units.items() if each.lower_draws is not None}
+        count = min(most, max((each.size for each in samples.values()), default=1))
+        return {name: each[(2 * np.arange(count) + 1) * each.size // (2 * count)] for name, each in samples.items()}
 
     def why_incomplete(self) -> str | None:
         lacking = [f"{name} has no benchmark. {each.note}" for name, each in self.units.items() if each.rule is None]
@@ -130,6 +136,6 @@ def from_estimates(
     ]
     lower, upper = found[estimator, "lower_benchmark"], found[estimator, "upper_benchmark"]
     if np.isnan(lower.estimate):
-        return UnitBenchmark(None, marked, lower.note)
-    rule = Thresholds(lower.estimate, upper.estimate, lower_draws)
-    return UnitBenchmark(rule, marked, sentences(CROSSED if crossed(estimator) else None, note), dynamics)
+        return UnitBenchmark(None, marked, lower.note, lower_draws=lower_draws)
+    rule = Thresholds(lower.estimate, upper.estimate)
+    return UnitBenchmark(rule, marked, sentences(CROSSED if crossed(estimator) else None, note), dynamics, lower_draws)

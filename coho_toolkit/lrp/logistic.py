@@ -59,9 +59,7 @@ class LogisticResult:
     diagnostics: list[Diagnostic] = field(default_factory=list)
 
 
-def logistic_lrp(
-    smu: Smu, benchmark: Benchmark, settings: Logistic, context: Context, *, with_diagnostics: bool = True
-) -> LogisticResult:
+def logistic_lrp(smu: Smu, benchmark: Benchmark, settings: Logistic, context: Context) -> LogisticResult:
     record = yearly_record(smu, benchmark, settings)
     outcomes = record.outcomes
     reason = benchmark.why_incomplete() or why_unfittable(outcomes, settings.min_years)
@@ -72,11 +70,7 @@ def logistic_lrp(
             reason = f"The fit failed: {error}."
     if reason is not None:
         return LogisticResult(record, [Lrp(p, note=f"No estimate. {reason}") for p in settings.probabilities])
-    checks = (
-        diagnose(record.years, outcomes, curve.coefficients, curve.covariance, settings.probabilities)
-        if with_diagnostics
-        else []
-    )
+    checks = diagnose(record.years, outcomes, curve.coefficients, curve.covariance, settings.probabilities)
     return LogisticResult(record, [_lrp(curve, p, record, checks) for p in settings.probabilities], curve, checks)
 
 

@@ -31,6 +31,10 @@ def badge(t: Language, status: str) -> Badge:
     return Badge(status, t(status))
 
 
+def chance(t: Language, row: Row) -> str:
+    return "" if row["p_below"] is None else f"{t.percent(row['p_below'])}, {t(row['likelihood'])}"
+
+
 def lrp_text(t: Language, lrp: Row) -> str:
     if lrp["estimate"] is None:
         return t("not reached") if (lrp["note"] or "").startswith("Not reached") else t("no estimate")
@@ -50,7 +54,7 @@ def answer(results: Results, t: Language) -> Iterator[Section]:
         mean = where(results["aggregate"], year=year)["generational_mean"][0]
         if mean is not None:
             blocks.append(Paragraph(t("Generational mean of all spawners: {0}.", t.fish(mean))))
-        headings = [t("Benchmark"), t("Method"), t("Status"), t("LRP (95% limits)")]
+        headings = [t("Benchmark"), t("Method"), t("Status"), t("Chance of below"), t("LRP (95% limits)")]
         table = Table(
             t("Status in {0} by each method", year), headings, [_row(results, t, row, notes) for row in rows(latest)]
         )
@@ -104,7 +108,7 @@ def _row(results: Results, t: Language, row: Row, notes: Footnotes) -> list[Cell
             + notes.mark(found["note"])
             + (notes.mark(row["note"]) if row["note"] != found["note"] else "")
         )
-    return [row["benchmark"] or "", label, badge(t, row["status"]), lrp]
+    return [row["benchmark"] or "", label, badge(t, row["status"]), chance(t, row), lrp]
 
 
 def warnings(results: Results, t: Language) -> Iterator[Section]:

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from coho_toolkit.report import drawing
-from coho_toolkit.report.answer import badge
+from coho_toolkit.report.answer import badge, chance
 from coho_toolkit.report.blocks import Block, Cell, Figure, Paragraph, Section, Table
 from coho_toolkit.report.frames import distinct, groups, method_label, rows, values, where, with_unit
 from coho_toolkit.report.language import Language
@@ -34,6 +34,13 @@ def status(results: Results, t: Language) -> Iterator[Section]:
     if by_method:
         caption = t("The SMU above or below its LRP, by method and year.")
         blocks.append(Figure("status-by-method", caption, partial(_grid, by_method, ("below", "above", "unknown"), t)))
+        if uncertain := {
+            name: part
+            for name, part in by_method.items()
+            if part["p_below"].count() and part["method"][0] != "projection"
+        }:
+            caption = t("The chance that the SMU was below its LRP, by method and year. Counts are taken as exact.")
+            blocks.append(Figure("chance-by-method", caption, partial(_chances, uncertain, t)))
     table = with_unit(results["cu_status"])
     units = distinct(table, "unit")
     if len(units) > drawing.MOST_PANELS:
@@ -71,13 +78,16 @@ def _latest(table: pl.DataFrame, t: Language) -> Table:
             method_label(t, row["method"]),
             row["unit"],
             badge(t, row["status"]),
+            chance(t, row),
             t(row["confidence"] or ""),
             t.note(row["note"]),
         ]
         for row in rows(where(table, year=year))
     ]
     return Table(
-        t("Each CU in {0}", year), [t("Benchmark"), t("Method"), t("CU"), t("Status"), t("Confidence"), t("Why")], cells
+        t("Each CU in {0}", year),
+        [t("Benchmark"), t("Method"), t("CU"), t("Status"), t("Chance of red"), t("Confidence"), t("Why")],
+        cells,
     )
 
 
@@ -107,6 +117,22 @@ def _grid(series: dict[str, pl.DataFrame], statuses: Sequence[str], t: Language,
     panel.spines[:].set_visible(False)
     drawing.years_along(panel)
     drawing.legend(canvas, 4)
+
+
+def _chances(series: dict[str, pl.DataFrame], t: Language, canvas: "Canvas") -> None:
+    """A panel for each method, at its lowest p, with a line for each benchmark."""
+    table = pl.concat(series.values())
+    table = table.filter(pl.col("probability").eq_missing(pl.col("probability").min().over("method")))
+    methods, names = list(groups(table, "method", "probability")), distinct(table, "benchmark")
+    axes = drawing.panels(canvas, t, [method_label(t, *key) for key, _ in methods], (t("Year"), t("Chance of below")))
+    for panel, (_, part) in zip(axes, methods, strict=True):
+        for name, own in groups(part, "benchmark"):
+            panel.plot(
+                values(own, "year"), values(own, "p_below"), marker=".", label=name, **drawing.line(names.index(name))
+            )
+        panel.set_ylim(-0.02, 1.02)
+        drawing.years_along(panel)
+    drawing.legend(canvas, 5)
 
 
 def _spawners(table: pl.DataFrame, units: Sequence[str], t: Language, canvas: "Canvas") -> None:

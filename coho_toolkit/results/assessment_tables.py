@@ -5,15 +5,18 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import polars as pl
 
+from coho_toolkit.arrays import FloatArray
 from coho_toolkit.assessment import Assessment
 from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.inputs.series import Unit
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.logistic import LogisticResult
+from coho_toolkit.lrp.logistic_bayes import BayesResult
 from coho_toolkit.lrp.logistic_diagnostics import influence
 from coho_toolkit.recruitment.fit import expected_log_recruits
 from coho_toolkit.results import projection_tables
 from coho_toolkit.results.schemas import Piece, frame
+from coho_toolkit.status.chance import chance_below, chance_columns
 from coho_toolkit.status.fishery import fishery_by_year
 from coho_toolkit.status.means import generational_mean
 from coho_toolkit.status.smu import SmuVerdict, against_lrp
@@ -49,7 +52,9 @@ def tabulate(assessment: Assessment) -> dict[str, pl.DataFrame]:
         )
     if "logistic" in steps:
         pieces["logistic_fit"] = (_logistic_fit(name, each) for name, each in logistic)
-        pieces["logistic_curve"] = (piece for name, each in logistic for piece in _logistic_curves(name, each))
+        pieces["logistic_curve"] = (
+            piece for name, each in logistic for piece in _logistic_curves(name, each, assessment.logistic_bayes[name])
+        )
     if "projection" in steps:
         pieces["projection_correlation"] = projection_tables.correlations(smu, assessment.projections)
     # A whole assessment writes these even when empty, so that none can linger from an earlier run.
@@ -109,6 +114,8 @@ def _diagnostics(assessment: Assessment) -> Iterator[Piece]:
         )
     for name, result in assessment.logistic.items():
         yield from ({"benchmark": name, "method": "logistic", **check._asdict()} for check in result.diagnostics)
+    for name, bayes in assessment.logistic_bayes.items():
+        yield from ({"benchmark": name, "method": "logistic_bayes", **check._asdict()} for check in bayes.diagnostics)
     yield from projection_tables.diagnostics(assessment.projections)
 
 
@@ -135,20 +142,30 @@ def status_piece(status: UnitStatus, years: object, benchmark: str | None, metho
 def _logistic_lrps(assessment: Assessment) -> Iterator[tuple[str, str, Lrp]]:
     for name, result in assessment.logistic.items():
         yield from ((name, "logistic", lrp) for lrp in result.lrps)
+    for name, bayes in assessment.logistic_bayes.items():
+        yield from ((name, "logistic_bayes", lrp) for lrp in bayes.lrps)
 
 
 def _smu_statuses(assessment: Assessment) -> Iterator[Piece]:
     smu = assessment.smu
 
-    def piece(benchmark: str | None, method: str, verdicts: list[SmuVerdict]) -> Piece:
-        statuses, notes = [each.status for each in verdicts], [each.note for each in verdicts]
-        return {"benchmark": benchmark, "method": method, "year": smu.spawners.years, "status": statuses, "note": notes}
+    def piece(benchmark: str | None, method: str, verdicts: list[SmuVerdict], chance: FloatArray) -> Piece:
+        columns = {"status": [each.status for each in verdicts], "note": [each.note for each in verdicts]}
+        return {
+            "benchmark": benchmark,
+            "method": method,
+            "year": smu.spawners.years,
+            **columns,
+            **chance_columns(chance),
+        }
 
-    yield from (piece(*key, status.smu) for key, status in assessment.statuses.items())
+    yield from (piece(*key, status.smu, status.chance_below) for key, status in assessment.statuses.items())
     means = generational_mean(smu.spawners.aggregate, smu.settings.generation)
     projected = [(each.benchmark, "projection", lrp) for each in assessment.base_projections for lrp in each.lrps]
     for name, method, lrp in [*_logistic_lrps(assessment), *projected]:
-        yield {**piece(name, method, against_lrp(means, lrp)), "probability": lrp.probability}
+        posterior = assessment.logistic_bayes[name].posterior if method == "logistic_bayes" else None
+        chance = posterior.chance_above(lrp.probability, means) if posterior else chance_below(means, lrp)
+        yield {**piece(name, method, against_lrp(means, lrp), chance), "probability": lrp.probability}
 
 
 def _logistic_fit(name: str, result: LogisticResult) -> Piece:
@@ -163,8 +180,9 @@ def _logistic_fit(name: str, result: LogisticResult) -> Piece:
     }
 
 
-def _logistic_curves(name: str, result: LogisticResult) -> Iterator[Piece]:
-    if result.curve:
-        aggregate = np.linspace(0, 1.1 * result.record.outcomes.aggregate.max(), 2 * _CURVE_POINTS)
-        band = dict(zip(("probability", "lower", "upper"), result.curve.band(aggregate), strict=True))
-        yield {"benchmark": name, "method": "logistic", "aggregate": aggregate, **band}
+def _logistic_curves(name: str, result: LogisticResult, bayes: BayesResult) -> Iterator[Piece]:
+    aggregate = np.linspace(0, 1.1 * result.record.outcomes.aggregate.max(initial=0), _CURVE_POINTS)
+    for method, fitted in (("logistic", result.curve), ("logistic_bayes", bayes.posterior)):
+        if fitted and aggregate.any():
+            band = dict(zip(("probability", "lower", "upper"), fitted.band(aggregate), strict=True))
+            yield {"benchmark": name, "method": method, "aggregate": aggregate, **band}

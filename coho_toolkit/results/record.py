@@ -50,11 +50,12 @@ def make_record(
     command: str,
     name: str,
     settings: Mapping[str, Any],
-    inputs: Mapping[str, bytes | Path],
+    inputs: Mapping[str, bytes | str],
     warnings: Iterable[str],
     versions: Mapping[str, str] | None = None,
     **more: Any,
 ) -> dict[str, Any]:
+    """`inputs` holds each file's content, or its hash."""
     libraries = {library: version(library) for library in ("numpy", "scipy", "polars", "numba")}
     return {
         "format_version": FORMAT_VERSION,
@@ -66,7 +67,7 @@ def make_record(
         "seed": None,
         **more,
         "settings": dict(settings),
-        "inputs": {file: sha256(content) for file, content in inputs.items()},
+        "inputs": {file: content if isinstance(content, str) else sha256(content) for file, content in inputs.items()},
         "warnings": list(dict.fromkeys(warnings)),
     }
 

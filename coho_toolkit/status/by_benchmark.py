@@ -41,7 +41,9 @@ def benchmark_status(smu: Smu, unit: Unit, benchmark: UnitBenchmark) -> UnitStat
     verdicts = [_verdict(benchmark, *each) for each in zip(above, means, lower, upper, strict=True)]
     notes = [sentences(note, benchmark.note) for _, note in verdicts]
     details = {"lower_benchmark": lower, "upper_benchmark": upper}
-    return UnitStatus(unit, counts, means, [zone for zone, _ in verdicts], notes, details)
+    return UnitStatus(
+        unit, counts, means, [zone for zone, _ in verdicts], notes, details, np.where(np.isnan(lower), np.nan, means)
+    )
 
 
 def _verdict(benchmark: UnitBenchmark, above: float, mean: float, lower: float, upper: float) -> tuple[Zone, str]:

@@ -58,7 +58,9 @@ def rapid_status(series: RapidSeries) -> UnitStatus:
         "confidence": [leaf and leaf.confidence for leaf in by_year],
         **dict(zip(Metrics._fields, table.T, strict=True)),
     }
-    return UnitStatus(series.unit, series.abundance, means, zones, notes, details)
+    critical = [leaf is None or leaf.node == 3 for leaf in by_year]
+    compared = np.where(critical, np.nan, table[:, Metrics._fields.index("relative_abundance")])
+    return UnitStatus(series.unit, series.abundance, means, zones, notes, details, compared)
 
 
 def _metrics(series: RapidSeries, assessed: IntArray, means: FloatArray, generation: int) -> list[FloatArray]:

@@ -8,8 +8,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from coho_toolkit.arrays import FloatArray, exceeds
+from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.inputs.series import Unit
 from coho_toolkit.inputs.smu import Smu
+from coho_toolkit.status.chance import MOST_DRAWS, chance_columns, chance_of_red
 from coho_toolkit.status.means import generational_mean
 from coho_toolkit.status.zones import UnitStatus, Zone
 from coho_toolkit.text import fold, listed, sentences
@@ -29,19 +31,31 @@ class Status:
 
     rows: list[UnitStatus]  # each CU, followed by its sub-populations where those are the unit
     smu: list[SmuVerdict]
+    chance_below: FloatArray
 
 
-def roll_up(smu: Smu, units: Sequence[UnitStatus]) -> Status:
+def roll_up(smu: Smu, units: Sequence[UnitStatus], benchmark: Benchmark) -> Status:
     """Apply left-out years and experts' statuses, then judge each CU and the SMU."""
+    draws, skip_unknown = benchmark.joint_draws(MOST_DRAWS), smu.settings.status.skip_unknown_cus
+
+    def with_chance(status: UnitStatus, deciding: Sequence[UnitStatus]) -> UnitStatus:
+        return replace(
+            status, details={**status.details, **chance_columns(chance_of_red(deciding, draws, skip_unknown))}
+        )
+
     units = [_with_experts(smu, _without_infilled(smu, each)) for each in units]
-    cus, rows = [], []
+    cus, rows, deciding = [], [], []
     for _, group in groupby(units, lambda each: each.unit.cu):
-        members = list(group)
-        whole = members[0].unit.subpopulation is None
-        cus.append(members[0] if whole else _with_experts(smu, _worst_of(smu, members)))
-        rows += members if whole else [cus[-1], *members]
-    years = range(len(smu.spawners.years))
-    return Status(rows, [_by_cu_status(cus, units, year, smu.settings.status.skip_unknown_cus) for year in years])
+        members = own = list(group)
+        cus.append(members[0])
+        if members[0].unit.subpopulation is not None:
+            cus[-1] = _with_experts(smu, _worst_of(smu, members))
+            own = [_with_experts(smu, each, cus[-1].unit) for each in members]
+            rows.append(with_chance(cus[-1], own))
+        rows += [with_chance(each, [each]) for each in members]
+        deciding += own
+    verdicts = [_by_cu_status(cus, units, year, skip_unknown) for year in range(len(smu.spawners.years))]
+    return Status(rows, verdicts, chance_of_red(deciding, draws, skip_unknown))
 
 
 def _without_infilled(smu: Smu, status: UnitStatus) -> UnitStatus:
@@ -49,10 +63,11 @@ def _without_infilled(smu: Smu, status: UnitStatus) -> UnitStatus:
     return _overruled(status, dict.fromkeys(years, ("unknown", "Left out: the whole CU was infilled this year.")))
 
 
-def _with_experts(smu: Smu, status: UnitStatus) -> UnitStatus:
+def _with_experts(smu: Smu, status: UnitStatus, whose: Unit | None = None) -> UnitStatus:
+    """With the statuses that experts gave this unit, or gave the unit `whose`."""
     changes: dict[int, tuple[Zone, str]] = {}
     for entry in smu.settings.status.expert:
-        if fold(entry.cu) == fold(status.unit.name) and entry.year in smu.spawners.years:
+        if fold(entry.cu) == fold((whose or status.unit).name) and entry.year in smu.spawners.years:
             year = entry.year - int(smu.spawners.years[0])
             source = f" ({entry.source})" if entry.source else ""
             changes[year] = (entry.status, f"Assigned by experts{source}; the data alone give {status.zones[year]}.")
@@ -68,7 +83,12 @@ def _overruled(status: UnitStatus, changes: dict[int, tuple[Zone, str]]) -> Unit
         zones[year], notes[year] = zone, note
         for key in details.keys() & {"node", "confidence"}:
             details[key][year] = None
-    return replace(status, zones=zones, notes=notes, details=details)
+    compared = (
+        None
+        if status.compared is None
+        else np.where(np.isin(range(len(zones)), list(changes)), np.nan, status.compared)
+    )
+    return replace(status, zones=zones, notes=notes, details=details, compared=compared)
 
 
 def _worst_of(smu: Smu, members: list[UnitStatus]) -> UnitStatus:

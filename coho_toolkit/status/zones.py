@@ -19,3 +19,4 @@ class UnitStatus:
     zones: list[Zone]
     notes: list[str | None]
     details: dict[str, Any] = field(default_factory=dict)
+    compared: FloatArray | None = None  # the spawners, in the years when only the lower benchmark decides on red

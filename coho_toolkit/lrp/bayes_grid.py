@@ -1,0 +1,104 @@
+"""The posterior of logistic_bayes.stan, integrated on a grid and mixed over draws of the benchmarks."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit, logit
+
+from coho_toolkit.arrays import BoolArray, FloatArray
+
+_COARSE, _FINE = (80, 14), (160, 32)  # points for the LRP and for the steepness
+_NEGLIGIBLE = 1e-5
+_CELLS_AT_ONCE = 500_000
+
+
+class Prior(NamedTuple):
+    """Lognormal priors on the LRP and on the steepness. `python -m perf.study --tune` compares other values."""
+
+    quantile: float = 0.25  # of the yearly critical aggregates: where the LRP's prior is centred
+    follow: float = 0.4  # how much of a draw's departure from the median draw its centre follows
+    scale: float = 0.25  # the SD of the log LRP around that centre
+    steepness_median: float = 4.0
+    steepness_log_sd: float = 0.7
+
+
+@dataclass(frozen=True)
+class GridPosterior:
+    """Weights on cells of the LRP at p = 0.5 and the steepness: log-odds = steepness x (aggregate / LRP - 1)."""
+
+    lrp: FloatArray
+    steepness: FloatArray
+    weights: FloatArray
+
+    def _lrps(self, probability: float) -> FloatArray:
+        return np.asarray(np.maximum(self.lrp * (1 + logit(probability) / self.steepness), 0))
+
+    def _distribution(self, values: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The distinct values, and the weight below the middle of each."""
+        distinct, which = np.unique(values, return_inverse=True)
+        weights = np.bincount(which, self.weights)
+        return distinct, np.cumsum(weights) - weights / 2
+
+    def limits(self, probability: float) -> FloatArray:
+        """The median of the LRP at this probability, and its 95% limits."""
+        values, below = self._distribution(self._lrps(probability))
+        return np.asarray(np.interp([0.5, 0.025, 0.975], below, values))
+
+    def chance_above(self, probability: float, abundances: FloatArray) -> FloatArray:
+        """The probability that the LRP lies above each abundance."""
+        return np.asarray(1 - np.interp(abundances, *self._distribution(self._lrps(probability))))
+
+    def band(self, aggregate: FloatArray) -> FloatArray:
+        """The median probability that all CUs are above, and its 95% limits, as three rows."""
+        log_odds = self.steepness * (aggregate[:, None] / self.lrp - 1)
+        quantiles = np.quantile(log_odds, [0.5, 0.025, 0.975], axis=1, weights=self.weights, method="inverted_cdf")
+        return np.asarray(expit(quantiles))
+
+
+def integrate(aggregate: FloatArray, all_above: BoolArray, centres: FloatArray, prior: Prior) -> GridPosterior:
+    """`all_above` is (draw, year), and `centres` the prior's centre for each draw, as a log.
+
+    A coarse grid finds where the mass lies, and a fine one covers that.
+    """
+    reach = 4.5 * prior.steepness_log_sd
+    logs = np.log(aggregate[aggregate > 0])
+    spans = [
+        (min(centres.min(), logs.min()) - 6 * prior.scale, max(centres.max(), logs.max()) + 6 * prior.scale),
+        (np.log(prior.steepness_median) - reach, np.log(prior.steepness_median) + 1.5 * reach),
+    ]
+    for points in (_COARSE, _FINE):
+        axes = [np.linspace(*span, count) for span, count in zip(spans, points, strict=True)]
+        weights = _mixture(aggregate, all_above, centres, prior, *axes)
+        spans = [_occupied(axis, weights.sum(axis=1 - index)) for index, axis in enumerate(axes)]
+    lrp, steepness = (np.exp(each).ravel() for each in np.meshgrid(*axes, indexing="ij"))
+    return GridPosterior(lrp, steepness, weights.ravel())
+
+
+def _occupied(axis: FloatArray, weights: FloatArray) -> tuple[float, float]:
+    first, last = np.searchsorted(np.cumsum(weights), [_NEGLIGIBLE, 1 - _NEGLIGIBLE])
+    return axis[max(first - 2, 0)], axis[min(last + 2, len(axis) - 1)]
+
+
+def _mixture(
+    aggregate: FloatArray,
+    all_above: BoolArray,
+    centres: FloatArray,
+    prior: Prior,
+    log_lrp: FloatArray,
+    log_steepness: FloatArray,
+) -> FloatArray:
+    """Each draw's posterior sums to one before they are averaged: that is what stops the feedback."""
+    steepness, per_lrp = np.exp(log_steepness), np.exp(-log_lrp)
+    shared = -0.5 * ((log_steepness - np.log(prior.steepness_median)) / prior.steepness_log_sd) ** 2
+    shared = shared - sum(np.logaddexp(0, np.outer(each * per_lrp - 1, steepness)) for each in aggregate)
+    # A draw's outcomes enter only through the number of successes and their summed aggregate.
+    successes, totals = all_above.sum(axis=1), (all_above * aggregate).sum(axis=1)
+    mixture, size = np.zeros(shared.shape), max(1, _CELLS_AT_ONCE // shared.size)
+    for rows in (slice(start, start + size) for start in range(0, len(centres), size)):
+        density = (np.outer(totals[rows], per_lrp) - successes[rows, None])[:, :, None] * steepness + shared
+        density -= 0.5 * (((log_lrp - centres[rows, None]) / prior.scale) ** 2)[:, :, None]
+        density -= density.max(axis=(1, 2), keepdims=True)
+        np.exp(np.maximum(density, -60, out=density), out=density)
+        mixture += np.einsum("dls,d->ls", density, 1 / density.sum(axis=(1, 2)))
+    return mixture / len(centres)

@@ -1,0 +1,20 @@
+// The logistic LRP given one draw of the benchmarks. The posterior of `logistic_bayes` is the equal mixture of this
+// one over the draws, so the regression never feeds back into the benchmarks. The toolkit integrates it on a grid.
+data {
+  int<lower=1> n_years;
+  vector<lower=0>[n_years] aggregate;
+  array[n_years] int<lower=0, upper=1> all_above;
+  real prior_centre;                // log of the aggregate at which the margins of the CUs run out
+  real<lower=0> prior_scale;
+  real<lower=0> steepness_median;
+  real<lower=0> steepness_log_sd;
+}
+parameters {
+  vector[1] log_lrp;                // at p = 0.5
+  vector[1] log_steepness;          // slope x LRP: free of the unit, and positive
+}
+model {
+  log_lrp ~ normal(prior_centre, prior_scale);
+  log_steepness ~ normal(log(steepness_median), steepness_log_sd);
+  all_above ~ bernoulli_logit(exp(log_steepness[1]) * (aggregate / exp(log_lrp[1]) - 1));
+}
