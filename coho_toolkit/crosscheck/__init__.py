@@ -1,0 +1,1 @@
+"""This toolkit against R and TMB, and against the result files of the old scripts."""
