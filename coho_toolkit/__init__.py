@@ -24,10 +24,13 @@ if TYPE_CHECKING:
         samsim_lrps,
     )
     from coho_toolkit.api.binning import bin_simulations
+    from coho_toolkit.api.checking import cross_check, retrospective
+    from coho_toolkit.api.comparing import diff_results
     from coho_toolkit.api.doctor import inspect_install
     from coho_toolkit.api.from_files import infill_streams, make_brood_table, rapid_status_from_files
     from coho_toolkit.api.saving import save_results, write_report
     from coho_toolkit.api.starting import init_smu
+    from coho_toolkit.api.updating import annual_update
     from coho_toolkit.inputs.loading import load_smu, load_stock_recruit_file
     from coho_toolkit.inputs.smu import Smu
     from coho_toolkit.results.folder import read_results
@@ -39,10 +42,13 @@ __all__ = [
     "Results",
     "Smu",
     "__version__",
+    "annual_update",
     "assess",
     "assess_many",
     "assess_status",
     "bin_simulations",
+    "cross_check",
+    "diff_results",
     "estimate_benchmarks",
     "infill_streams",
     "init_smu",
@@ -54,6 +60,7 @@ __all__ = [
     "projection_lrps",
     "rapid_status_from_files",
     "read_results",
+    "retrospective",
     "samsim_lrps",
     "save_results",
     "write_report",
@@ -67,6 +74,9 @@ _HOMES = {
     "api.from_files": "infill_streams make_brood_table rapid_status_from_files",
     "api.saving": "save_results write_report",
     "api.starting": "init_smu",
+    "api.checking": "cross_check retrospective",
+    "api.comparing": "diff_results",
+    "api.updating": "annual_update",
     "inputs.loading": "load_smu load_stock_recruit_file",
     "inputs.smu": "Smu",
     "results.folder": "read_results",

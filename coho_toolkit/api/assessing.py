@@ -59,7 +59,9 @@ def samsim_lrps(folder: PathLike, overrides: Mapping[str, Any] | None = None, **
             for row, smu in smus.items()
             for result in run_assessment(smu, ["projection"], context).projections
         ]
-        return _results("lrp projection", Assessment(first, ["projection"], {}, projections=projections), context)
+        return assessment_results(
+            "lrp projection", Assessment(first, ["projection"], {}, projections=projections), context
+        )
 
 
 def assess_many(smus: Sequence[Smu], *, projections_only: bool = False, **options: Unpack[RunOptions]) -> list[Results]:
@@ -84,10 +86,10 @@ def _run_task(smu: Smu, task: tuple[str, Collection[Step], RunOptions]) -> Resul
 
 def _run(command: str, smu: Smu, steps: Collection[Step], options: RunOptions) -> Results:
     with running(smu, options) as context:
-        return _results(command, run_assessment(smu, steps, context), context)
+        return assessment_results(command, run_assessment(smu, steps, context), context)
 
 
-def _results(command: str, assessment: Assessment, context: Context) -> Results:
+def assessment_results(command: str, assessment: Assessment, context: Context) -> Results:
     smu = assessment.smu
 
     saved = smu.settings.projection is not None and smu.settings.projection.save_trajectories

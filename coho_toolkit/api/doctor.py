@@ -5,6 +5,7 @@ from importlib import metadata
 
 from coho_toolkit.engines.cmdstan import CmdStanEngine
 from coho_toolkit.engines.context import usable_cores
+from coho_toolkit.engines.r import R, RError
 from coho_toolkit.errors import MissingComponentError
 from coho_toolkit.resources import cache_folder, cache_root
 from coho_toolkit.version import __version__
@@ -26,6 +27,7 @@ def inspect_install() -> dict[str, str]:
         "Embedded Stan": _embedded(),
         "CmdStan": found,
         "--engine auto uses": chosen,
+        "R": _r(),
         "Dask": _version("distributed") or 'not installed; optional, for --scheduler: pip install ".[dask]"',
         "Cache": f"{cache_root()}"
         + ("" if writable else " cannot be written, so kernels compile on every run. Set COHO_CACHE."),
@@ -37,6 +39,15 @@ def _version(package: str) -> str | None:
         return f"{package} {metadata.version(package)}"
     except metadata.PackageNotFoundError:
         return None
+
+
+def _r() -> str:
+    try:
+        r = R.find()
+        r.run([])
+    except (MissingComponentError, RError) as error:
+        return f"optional, for coho crosscheck. {error}"
+    return ", ".join(f"{name} {version}" for name, version in r.versions.items())
 
 
 def _embedded() -> str:

@@ -5,8 +5,17 @@ from typing import Literal
 
 from coho_toolkit.api.running import PathLike
 from coho_toolkit.results.csv_files import to_csv
-from coho_toolkit.results.folder import read_results, write_folder
+from coho_toolkit.results.folder import read_record, read_results, write_folder
 from coho_toolkit.results.record import Content, Results
+
+
+def _csv_files(results: Results) -> dict[str, Content]:
+    return {f"{name}.csv": to_csv(table) for name, table in results.tables.items()}
+
+
+def add_tables(results: Results, folder: Path) -> list[str]:
+    """Put these tables beside those of the run that the folder holds, and keep its record."""
+    return write_folder(folder, _csv_files(results), read_record(folder), adding=True)
 
 
 def save_results(
@@ -16,7 +25,7 @@ def save_results(
 
     Returns the names of any files that an earlier run left in the folder.
     """
-    files: dict[str, Content] = {f"{name}.csv": to_csv(table) for name, table in results.tables.items()}
+    files = _csv_files(results)
     if report:
         from coho_toolkit.report.document import report_files
 

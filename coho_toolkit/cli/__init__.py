@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from coho_toolkit.cli import assessing, from_files, setup
+from coho_toolkit.cli import assessing, from_files, reviewing, setup
 from coho_toolkit.cli.options import command_adder
 from coho_toolkit.version import __version__
 
@@ -40,6 +40,7 @@ def _options(
 
 command_adder(app)(assessing.assess, assessing.benchmarks, assessing.status, from_files.rapid_status)
 command_adder(app)(setup.init, setup.check, assessing.report, setup.doctor)
+command_adder(app)(reviewing.retro, reviewing.crosscheck, reviewing.diff, reviewing.update)
 command_adder(lrp)(assessing.logistic, assessing.projection, from_files.bin_)
 command_adder(prepare)(from_files.infill, from_files.brood_table)
 app.add_typer(lrp, name="lrp")

@@ -11,7 +11,7 @@ import rich.table
 import typer
 from rich.text import Text
 
-from coho_toolkit.api.saving import save_results
+from coho_toolkit.api.saving import add_tables, save_results
 from coho_toolkit.cli import options
 from coho_toolkit.engines.context import Advance
 from coho_toolkit.report.blocks import Badge, Block, Bullets, Cell, Paragraph, Table
@@ -44,11 +44,17 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 def finish(
-    results: Results, out: Path, quiet: bool, *, report: bool = False, language: options.Language = "en"
+    results: Results,
+    out: Path,
+    quiet: bool,
+    *,
+    report: bool = False,
+    adding: bool = False,
+    language: options.Language = "en",
 ) -> None:
     """Save the results, and tell the user what they say."""
     with progress_bar("Writing the results", None):
-        earlier = save_results(results, out, report=report, language=language)
+        earlier = add_tables(results, out) if adding else save_results(results, out, report=report, language=language)
     warn(results.warnings)
     if earlier:
         folders = dict.fromkeys(name.partition("/")[0] for name in earlier)

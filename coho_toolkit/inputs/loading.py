@@ -30,6 +30,11 @@ def load_smu(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None =
 
     `overrides` maps dotted keys to values, as --set does. Raises InputError with every fault found.
     """
+    return build_smu(*read_document(path, overrides))
+
+
+def read_document(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None) -> tuple[Document, str, Reading]:
+    """The file's keys with the overrides applied, its name, and the Reading through which to read its data."""
     file = Path(path)
     if file.is_dir():
         file /= "smu.toml"
@@ -40,7 +45,7 @@ def load_smu(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None =
         raise InputError(f"{path}: not an SMU. Give a folder that holds smu.toml, or a .toml file.")
     reading = Reading(file.parent)
     document = parse_toml(decode(reading.content(file.name), file.name, reading.notices), file.name)
-    return build_smu(with_overrides(document, overrides or {}), file.name, reading)
+    return with_overrides(document, overrides or {}), file.name, reading
 
 
 def load_stock_recruit_file(

@@ -121,6 +121,13 @@ def _margins(by_batch: FloatArray, width: float, settings: Binning) -> FloatArra
     return margins
 
 
+def point_estimates(counts: Counts, settings: Binning) -> FloatArray:
+    """The LRP at each probability; infinity where it is not reached."""
+    return _crossings(
+        _curve(counts.cells.sum(axis=(1, 2)).astype(float), counts.width, settings.min_records), settings
+    )[0]
+
+
 def read_off(counts: Counts, settings: Binning) -> Binned:
     cells = counts.cells.astype(float)
     curve = _curve(cells.sum(axis=(1, 2)), counts.width, settings.min_records)

@@ -11,6 +11,13 @@ _SERIES = "DFO Can. Sci. Advis. Sec. Res. Doc."
 CITATIONS = {
     "2023/010": "Holt, K.R., Holt, C.A., Warkentin, L., et al. 2023. Case study applications of LRP estimation methods to "
     "Pacific salmon stock management units.",
+    "2019/001": "Korman, J., Sawada, J. and Bradford, M.J. 2019. Evaluation framework for assessing potential Pacific Salmon "
+    "Commission reference points for population status and associated allowable exploitation rates for Strait of Georgia and "
+    "Fraser River coho salmon management units.",
+    "2014/089": "Korman, J. and Tompkins, A. 2014. Estimating regional distributions of freshwater stock productivity, carrying "
+    "capacity, and sustainable harvest rates for coho salmon using a hierarchical Bayesian modelling.",
+    "2014/090": "Korman, J. and Tompkins, A. 2014. Comparison of the fishery and conservation performance of fixed- and "
+    "abundance-based exploitation regimes for coho salmon in southern British Columbia.",
 }
 
 

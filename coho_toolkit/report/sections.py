@@ -2,6 +2,8 @@
 
 from coho_toolkit.report.answer import answer, warnings
 from coho_toolkit.report.blocks import Section
+from coho_toolkit.report.changes import changes
+from coho_toolkit.report.crosscheck import crosscheck
 from coho_toolkit.report.language import Language
 from coho_toolkit.report.logistic import logistic
 from coho_toolkit.report.overview import overview
@@ -9,10 +11,22 @@ from coho_toolkit.report.projection import projection
 from coho_toolkit.report.provenance import provenance
 from coho_toolkit.report.recruitment import recruitment
 from coho_toolkit.report.reference_points import reference_points
+from coho_toolkit.report.retrospective import retrospective
 from coho_toolkit.report.status import status
 from coho_toolkit.results.record import Results
 
-_FINDINGS = (answer, reference_points, overview, status, recruitment, logistic, projection)
+_FINDINGS = (
+    answer,
+    changes,
+    reference_points,
+    overview,
+    status,
+    recruitment,
+    logistic,
+    projection,
+    retrospective,
+    crosscheck,
+)
 
 
 def sections(results: Results, t: Language) -> list[Section]:

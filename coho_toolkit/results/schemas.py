@@ -25,6 +25,12 @@ _COLUMNS = {
     "logistic_curve": "benchmark:s method:s aggregate probability lower upper",
     "projection_curve": "benchmark:s scenario:s aggregate records successes probability monotone",
     "projection_correlation": "benchmark:s scenario:s first:s second:s observed projected",
+    "retro": f"benchmark:s method:s probability year:i dropped:s {_LIMITS} status_ratio note:s "
+    "ratio_lower ratio_upper generational_mean",
+    "retro_benchmarks": f"benchmark:s {_UNIT} year:i dropped:s quantity:s estimator:s {_LIMITS} note:s se",
+    "crosscheck": "benchmark:s quantity:s cu:s year:i ours reference relative_difference passed:b note:s probability tolerance",
+    "diff": f"section:s benchmark:s method:s probability scenario:s {_UNIT} quantity:s year:i old new relative_change "
+    "old_text:s new_text:s from_new_years from_revised_values from_settings from_version note:s",
     "infilled_spawners": "cu:s year:i spawners counted infilled:s cu_infilled:b",
     "infilled_streams": "cu:s site:s year:i spawners infilled:s",
     "brood_table": "cu:s brood_year:i spawners recruits note:s",

@@ -1,0 +1,123 @@
+"""Cross-checks, and retrospective analyses."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from math import isfinite
+from pathlib import Path
+from typing import Unpack
+
+import polars as pl
+
+from coho_toolkit.api.running import PathLike, RunOptions, as_smu, results_of, running
+from coho_toolkit.assessment import Assessment, run_assessment, steps_asked_for
+from coho_toolkit.crosscheck.comparison import Comparison
+from coho_toolkit.crosscheck.fits import fit_checks
+from coho_toolkit.crosscheck.legacy import LegacyCheck
+from coho_toolkit.crosscheck.reference import against_template, run_checks
+from coho_toolkit.engines.context import Context
+from coho_toolkit.engines.r import R
+from coho_toolkit.errors import InputError
+from coho_toolkit.inputs.decoding import read_bytes
+from coho_toolkit.inputs.smu import Smu
+from coho_toolkit.inputs.table import Reading
+from coho_toolkit.lrp import retrospective as retro
+from coho_toolkit.results.record import Results
+from coho_toolkit.results.retro_tables import retro_tables
+from coho_toolkit.results.schemas import frame
+from coho_toolkit.text import did_you_mean, listed
+
+
+def retrospective(
+    smu: Smu | PathLike,
+    *,
+    first_year: int | None = None,
+    drop_cus: int = 0,
+    methods: Collection[retro.Method] | None = None,
+    **options: Unpack[RunOptions],
+) -> Results:
+    """Each year's LRPs from the data available then, also with every combination of up to `drop_cus` CUs dropped."""
+    smu = as_smu(smu)
+    methods = list(methods or retro.default_methods(smu))
+    with running(smu, options) as context:
+        tables = retro_tables(retro.retrospective(smu, first_year, drop_cus, methods, context))
+        used = {"from": tables["retro"]["year"].min(), "drop_cus": drop_cus, "methods": methods}
+        return results_of("retro", smu, context, tables, options=used)
+
+
+def cross_check(
+    smu: Smu | PathLike,
+    *,
+    legacy: PathLike | None = None,
+    template: PathLike | None = None,
+    benchmark: str | None = None,
+    probability: float | None = None,
+    **options: Unpack[RunOptions],
+) -> Results:
+    """Compare with the R reference; or with the old scripts' result files (`legacy`) or TMB `template`.
+
+    The table "crosscheck" has a row for each comparison; `passed` is false where the two disagree.
+    """
+    smu, reading = as_smu(smu), Reading(Path())
+    if probability is not None and (legacy is None or not 0 < probability < 1):
+        raise InputError("--probability goes with --legacy, and lies between 0 and 1.")
+    name = _chosen(smu, benchmark, required=legacy is not None or template is not None)
+    r = R.find() if legacy is None or template is not None else None
+    found: list[Comparison] = []
+    with running(smu, options) as context:
+        context.versions.update(r.versions if r else {})
+        if legacy is not None and name:
+            found += LegacyCheck(smu, name, context, reading).run(Path(legacy), probability)
+        if template is not None and r and name:
+            reading.files[str(template)] = read_bytes(Path(template))
+            ours = run_assessment(_only(smu, name), ["logistic"], context)
+            with context.progress("Compiling and running the template", None):
+                found += against_template(r, Path(template), smu, name, ours.benchmarks[name], ours.logistic[name])
+        elif r:
+            narrowed = replace(_only(smu, name) if name else smu, scenarios={})
+            found += against_reference(r, run_assessment(narrowed, steps_asked_for(smu), context), context)
+        if not any(row.passed is False or (row.passed and isfinite(row.ours)) for row in found):
+            raise InputError(
+                "There was no number to compare. R checks Ricker fits, logistic LRPs and projections; add one."
+            )
+        source = replace(smu, files={**smu.files, **reading.files}, notices=(*smu.notices, *reading.notices))
+        used = {"legacy": legacy and str(legacy), "template": template and str(template), "benchmark": name}
+        return results_of("crosscheck", source, context, {"crosscheck": crosscheck_table(found)}, options=used)
+
+
+def crosscheck_table(found: Iterable[Comparison]) -> pl.DataFrame:
+    return frame("crosscheck", (row._asdict() for row in found))
+
+
+def against_reference(r: R, assessment: Assessment, context: Context) -> list[Comparison]:
+    smu = assessment.smu
+    checks = [
+        check
+        for name, each in assessment.benchmarks.items()
+        for check in fit_checks(smu, name, each, assessment.logistic.get(name))
+    ]
+    if smu.settings.projection:
+        from coho_toolkit.crosscheck.projections import projection_check
+
+        checks += [projection_check(each, smu.settings.projection) for each in assessment.base_projections if each.plan]
+    with context.progress("Checking against R", None):
+        return list(run_checks(r, checks))
+
+
+def _chosen(smu: Smu, name: str | None, required: bool) -> str | None:
+    known = [*smu.settings.benchmarks, *(smu.settings.projection.averages if smu.settings.projection else ())]
+    if name is not None and name not in known:
+        raise InputError(f'--benchmark: the SMU has no "{name}". {did_you_mean(name, known)}')
+    if name is None and required:
+        if len(known) != 1:
+            raise InputError(f"Say which benchmark this corresponds to, with --benchmark: {listed(known)}.")
+        return known[0]
+    return name
+
+
+def _only(smu: Smu, name: str) -> Smu:
+    settings = smu.settings
+    if name not in settings.benchmarks:
+        raise InputError(f"--benchmark {name}: that is an average. Choose one of {listed(settings.benchmarks)}.")
+    projection = settings.projection and settings.projection.model_copy(update={"averages": {}})
+    only = {"benchmarks": {name: settings.benchmarks[name]}, "projection": projection}
+    return replace(smu, settings=settings.model_copy(update=only), draws={})

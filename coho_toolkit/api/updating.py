@@ -1,0 +1,85 @@
+"""The annual update: check, assess, cross-check, and compare with the previous results."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, Unpack
+
+from coho_toolkit.api.assessing import assessment_results
+from coho_toolkit.api.checking import against_reference, crosscheck_table
+from coho_toolkit.api.comparing import changes_since
+from coho_toolkit.api.running import PathLike, RunOptions, running
+from coho_toolkit.api.saving import save_results
+from coho_toolkit.assessment import run_assessment, steps_asked_for
+from coho_toolkit.engines.r import R
+from coho_toolkit.errors import InputError, MissingComponentError
+from coho_toolkit.inputs.loading import load_smu
+from coho_toolkit.results.folder import read_record, read_results
+from coho_toolkit.results.record import Results
+
+
+class Update(NamedTuple):
+    results: Results
+    folder: Path
+    is_new: bool  # false if the latest results were already of these data, settings and versions
+
+
+def _editions(archive: Path) -> dict[tuple[int, int], Path]:
+    """Folders such as 2020 and 2020-2, by year and edition."""
+    names = (
+        re.fullmatch(r"(\d{1,4})(?:-(\d+))?", path.name) for path in (archive.iterdir() if archive.is_dir() else ())
+    )
+    return {(int(match[1]), int(match[2] or 1)): archive / match[0] for match in names if match}
+
+
+def annual_update(
+    smu: PathLike,
+    archive: PathLike | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    language: Literal["en", "fr"] = "en",
+    **options: Unpack[RunOptions],
+) -> Update:
+    """Assess into a new folder of `archive` (by default "results", beside smu.toml), named for the last year of data.
+
+    No earlier folder is ever written to: a second update for 2020 goes to 2020-2.
+    """
+    path, loaded = Path(smu), load_smu(smu, overrides)
+    archive = (
+        Path(archive)
+        if archive is not None
+        else path / "results"
+        if path.is_dir()
+        else path.parent / f"results-{path.stem}".removesuffix("-smu")
+    )
+    year, editions = int(loaded.spawners.years[-1]), _editions(archive)
+    previous = max(
+        (key for key, folder in editions.items() if key[0] <= year and (folder / "run.json").exists()), default=None
+    )
+    if previous and (other := read_record(editions[previous])["name"]) != loaded.settings.name:
+        raise InputError(f'{editions[previous]}: these are the results of "{other}". Give each SMU its own --out.')
+    with running(loaded, options) as context:
+        assessment = run_assessment(loaded, steps_asked_for(loaded), context)
+        results = assessment_results("assess", assessment, context)
+        if previous and _same_run(read_record(editions[previous]), results.record):
+            return Update(read_results(editions[previous]), editions[previous], False)
+        tables, warnings = dict(results.tables), results.warnings
+        try:
+            if found := against_reference(R.find(), assessment, context):
+                tables["crosscheck"] = crosscheck_table(found)
+        except MissingComponentError as error:
+            warnings.append(f"These results were not cross-checked. {error}")
+    if previous:
+        tables["diff"], more = changes_since(editions[previous], results, loaded, options)
+        warnings += more
+    record = {**results.record, "warnings": warnings, "previous": editions[previous].name if previous else None}
+    results = replace(results, tables=tables, record=record)
+    edition = 1 + max((number for each, number in editions if each == year), default=0)
+    folder = archive / (f"{year}-{edition}" if edition > 1 else str(year))
+    save_results(results, folder, report=True, language=language)
+    return Update(results, folder, True)
+
+
+def _same_run(old: Mapping[str, Any], new: Mapping[str, Any]) -> bool:
+    return all(old.get(key) == new[key] for key in ("inputs", "settings", "versions", "engine"))
