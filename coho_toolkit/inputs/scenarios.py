@@ -1,9 +1,9 @@
-"""Expands [projection.scenarios] and [projection.grid] into one Settings for each scenario."""
+"""Expands the `scenarios` and `grid` of [projection] or [policies] into one Settings for each scenario."""
 
 from collections.abc import Iterator, Mapping
 from itertools import product
 from math import prod
-from typing import Any
+from typing import Any, Literal
 
 from coho_toolkit.errors import InputError, Problems
 from coho_toolkit.inputs import limits
@@ -14,25 +14,35 @@ BASE = "default"
 
 Change = tuple[tuple[str, ...], Any]
 
+Analysis = Literal["projection", "policies"]
+
 # These make scenarios comparable, or describe the run as a whole.
-_SHARED = ("scenarios", "grid", "averages", "draws", "bin_width", "probabilities", "save_trajectories")
+_SHARED = {
+    "projection": ("scenarios", "grid", "averages", "draws", "bin_width", "probabilities", "save_trajectories"),
+    "policies": ("scenarios", "grid", "trials", "recruitment.file"),
+}
+# The top-level tables that a scenario's keys may start with.
+_REACH = {"projection": ("projection", "benchmarks"), "policies": ("policies",)}
 
 
-def expand_scenarios(document: Document, settings: Settings, name: str) -> dict[str, Settings]:
+def expand_scenarios(
+    document: Document, settings: Settings, name: str, analysis: Analysis = "projection"
+) -> dict[str, Settings]:
     """The scenarios other than the file's own settings."""
-    if settings.projection is None:
+    section = settings.projection if analysis == "projection" else settings.policies
+    if section is None:
         return {}
-    changes = {label: list(_leaves(table)) for label, table in settings.projection.scenarios.items()}
+    changes = {label: list(_leaves(table)) for label, table in section.scenarios.items()}
     problems = Problems()
     if BASE in changes:
-        problems.add(f'{name}, projection.scenarios.{BASE}: "{BASE}" names the unchanged settings. Pick another name.')
+        problems.add(f'{name}, {analysis}.scenarios.{BASE}: "{BASE}" names the unchanged settings. Pick another name.')
     with problems.gathering():
-        changes.update(_grid(list(_leaves(settings.projection.grid)), name))
+        changes.update(_grid(list(_leaves(section.grid)), f"{name}, {analysis}.grid"))
     scenarios = {}
     for label, each in changes.items():
         with problems.gathering():
             place = f'{name}, scenario "{label}"'
-            scenarios[label] = validate(Settings, _changed(document, each, place), place)
+            scenarios[label] = validate(Settings, _changed(document, each, place, analysis), place)
     problems.raise_any()
     return scenarios
 
@@ -46,22 +56,22 @@ def _leaves(table: Mapping[str, Any], path: tuple[str, ...] = ()) -> Iterator[Ch
             yield inner, value
 
 
-def _grid(axes: list[Change], name: str) -> dict[str, list[Change]]:
+def _grid(axes: list[Change], place: str) -> dict[str, list[Change]]:
     for path, values in axes:
         if not isinstance(values, list) or not values:
-            raise InputError(f"{name}, projection.grid.{'.'.join(path)}: give a list of values, like [0.1, 0.2].")
+            raise InputError(f"{place}.{'.'.join(path)}: give a list of values, like [0.1, 0.2].")
     if prod(len(values) for _, values in axes) > limits.SCENARIOS:
-        raise InputError(f"{name}, projection.grid: more than the limit of {limits.SCENARIOS:,} scenarios. Thin it.")
+        raise InputError(f"{place}: more than the limit of {limits.SCENARIOS:,} scenarios. Thin it.")
     cells = product(*([(path, value) for value in values] for path, values in axes)) if axes else ()
     return {" ".join(f"{'.'.join(path)}={value}" for path, value in cell): list(cell) for cell in cells}
 
 
-def _changed(document: Document, changes: list[Change], place: str) -> Document:
-    """Keys are those of [projection], unless they start with `benchmarks`."""
+def _changed(document: Document, changes: list[Change], place: str, analysis: Analysis) -> Document:
+    """Keys are those of the analysis's own table, unless they start with another that it reaches."""
     for path, value in changes:
-        path = path if path[0] in ("benchmarks", "projection") else ("projection", *path)
-        if len(path) < 2 or (path[0] == "projection" and path[1] in _SHARED):
-            raise InputError(f"{place}: {'.'.join(path)} is the same for all scenarios. Set it in [projection].")
+        path = path if path[0] in _REACH[analysis] else (analysis, *path)
+        if len(path) < 2 or (path[0] == analysis and {path[1], ".".join(path[1:3])} & set(_SHARED[analysis])):
+            raise InputError(f"{place}: {'.'.join(path)} is the same for all scenarios. Set it in [{analysis}].")
         if path[0] == "benchmarks" and path[1] not in document.get("benchmarks", {}):
             raise InputError(f'{place}: there is no benchmark "{path[1]}". Change only those that the file defines.')
         document = _replaced(document, path, value)

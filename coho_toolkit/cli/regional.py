@@ -1,0 +1,39 @@
+"""The commands for regions where most streams have no data."""
+
+import coho_toolkit as coho
+from coho_toolkit.cli import options as o
+
+
+def meta(
+    smu: o.SmuPath,
+    out: o.Out = o.RESULTS,
+    set_: o.Set = None,
+    seed: o.Seed = None,
+    engine: o.Engine = "auto",
+    jobs: o.Jobs = None,
+    language: o.Language = "en",
+    quiet: o.Quiet = False,
+) -> None:
+    """Spawner-to-smolt meta-analysis of many streams."""
+    from coho_toolkit.cli.display import finish
+
+    results = coho.meta_analysis(smu, o.overrides(set_), **o.run_options(seed, engine, jobs, quiet))
+    finish(results, out, quiet, report=True, language=language)
+
+
+def policies(
+    smu: o.SmuPath,
+    out: o.Out = o.RESULTS,
+    set_: o.Set = None,
+    seed: o.Seed = None,
+    jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
+    engine: o.Engine = "auto",
+    language: o.Language = "en",
+    quiet: o.Quiet = False,
+) -> None:
+    """Catch and conservation under harvest rules."""
+    from coho_toolkit.cli.display import finish
+
+    results = coho.harvest_policies(smu, o.overrides(set_), **o.run_options(seed, engine, jobs, quiet, scheduler))
+    finish(results, out, quiet, report=True, language=language)
