@@ -5,7 +5,8 @@ data {
   vector<lower=0>[n_years] aggregate;
   array[n_years] int<lower=0, upper=1> all_above;
   real prior_centre;                // log of the aggregate at which the margins of the CUs run out
-  real<lower=0> prior_scale;
+  real<lower=0> sd_above;
+  real<lower=0> sd_below;
   real<lower=0> steepness_median;
   real<lower=0> steepness_log_sd;
 }
@@ -14,7 +15,8 @@ parameters {
   vector[1] log_steepness;          // slope x LRP: free of the unit, and positive
 }
 model {
-  log_lrp ~ normal(prior_centre, prior_scale);
+  real distance = log_lrp[1] - prior_centre;
+  target += -square(fmax(distance, 0) / sd_above) / 2 - square(fmin(distance, 0) / sd_below) / 2;
   log_steepness ~ normal(log(steepness_median), steepness_log_sd);
   all_above ~ bernoulli_logit(exp(log_steepness[1]) * (aggregate / exp(log_lrp[1]) - 1));
 }

@@ -1,4 +1,7 @@
-// Stock-recruit fit of several CUs that share one survival coefficient.
+// The family of stock-recruit models, for several CUs that share one survival coefficient.
+functions {
+#include curve_functions.stan
+}
 data {
 #include recruitment_data.stan
 }

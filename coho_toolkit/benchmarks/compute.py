@@ -29,7 +29,7 @@ def compute_benchmark(
     for part in parts_of(settings):
         covered = smu.units_named(part.cus)
         if isinstance(part, StockRecruit):
-            seed = context.seed_for("posterior", name) if posterior or part.estimator == "posterior" else None
+            seed = context.seed_for("posterior", name) if posterior or part.estimator != "mle" else None
             fitted = stock_recruit(smu.broods, [unit.name for unit in covered], part, context, seed)
             units.update(fitted.units)
             fits += fitted.fits

@@ -12,7 +12,6 @@ from coho_toolkit.benchmarks.types import (
     from_estimates,
     no_benchmark,
     summarise,
-    with_benchmarks,
 )
 from coho_toolkit.inputs.series import Unit
 from coho_toolkit.inputs.settings.base import for_unit
@@ -41,7 +40,7 @@ def habitat(unit: Unit, sites: Sequence[Site], settings: Habitat, seed: int) -> 
         return no_benchmark(ESTIMATOR, log_alpha)
     zeros = np.zeros(settings.draws)
     draws = Curves(log_alpha, (log_alpha - shift) / srep, zeros + (sigma or 0), zeros, zeros)
-    points = with_benchmarks({**_reference_points(draws, srep), "srep": srep})
+    points = draws.benchmarks({**_reference_points(draws, srep), "srep": srep})
     unproductive = int((log_alpha <= 0).sum())
     note = f"In {unproductive:,} of {settings.draws:,} draws log_alpha is not positive, and Sgen is taken as Smsy."
     rows = [
@@ -113,4 +112,5 @@ def _reference_points(draws: Curves, srep: FloatArray) -> dict[str, FloatArray]:
     log_alpha = np.minimum(draws.log_alpha[failing], -1e-6)
     points["smsy"][failing] = points["sgen"][failing] = ricker.optimal_rate(log_alpha) / log_alpha * srep[failing]
     points["umsy"][failing] = 0.0
+    del points["smax"]
     return points

@@ -15,7 +15,6 @@ from coho_toolkit.benchmarks.types import (
     from_estimates,
     no_benchmark,
     summarise,
-    with_benchmarks,
 )
 from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.convergence import distrust
@@ -23,7 +22,8 @@ from coho_toolkit.engines.mode import Mode
 from coho_toolkit.engines.stan import FitError
 from coho_toolkit.inputs.series import Broods
 from coho_toolkit.inputs.settings.base import for_unit
-from coho_toolkit.inputs.settings.benchmarks import CapacityPrior, StockRecruit
+from coho_toolkit.inputs.settings.benchmarks import StockRecruit
+from coho_toolkit.inputs.settings.stock_recruit import CapacityPrior
 from coho_toolkit.recruitment.curves import Curves
 from coho_toolkit.recruitment.data import FitData, usable_broods
 from coho_toolkit.recruitment.fit import Posterior, curves_at, fit_mode, fit_posterior
@@ -31,7 +31,7 @@ from coho_toolkit.text import sentences
 from coho_toolkit.verdicts import Z95, Diagnostic
 
 SHORT_SERIES = 10
-_PARAMETERS = ("log_alpha", "beta", "sigma", "gamma")
+_PARAMETERS = ("log_alpha", "beta", "sigma", "gamma", "phi")
 _BELOW_ZERO = "The lower limit is below zero, so the normal approximation is poor; prefer the posterior's limits."
 
 
@@ -42,28 +42,41 @@ def stock_recruit(
     checked = {name: usable_broods(broods.get(name), settings) for name in names}
     reasons = {name: each for name, each in checked.items() if isinstance(each, str)}
     data = FitData({name: each for name, each in checked.items() if not isinstance(each, str)}, settings)
-    mode = None
+    fit = None
+    diagnostics: list[Diagnostic] = []
     try:
         if settings.capacity_prior and data.broods:
-            data = _with_capacity_prior(data, settings.capacity_prior, context, reasons)
-        mode = fit_mode(data, context) if data.broods else None
+            data = _with_capacity_prior(data, settings.capacity_prior, seed, context, reasons)
+        if data.broods:
+            fit, diagnostics = _fit(data, seed, context)
     except FitError as error:
         reasons.update(dict.fromkeys(data.broods, f"The fit failed: {error}."))
     units = {name: no_benchmark(settings.estimator, reason) for name, reason in reasons.items()}
-    if mode is None:
+    if fit is None:
         return Benchmark(units)
-    posterior, diagnostics = (None, []) if seed is None else _posterior(data, seed, context)
-    fit = Fit(data, curves_at(data, mode.point()), mode, posterior)
-    for index, (name, rows) in enumerate(zip(data.names, _mode_rows(data, mode), strict=True)):
-        units[name] = _unit_benchmark(fit, index, rows, distrust(diagnostics))
+    at_mode = list(_mode_rows(data, fit.mode)) if fit.mode else [[]] * len(data.names)
+    for index, name in enumerate(data.names):
+        units[name] = _unit_benchmark(fit, index, at_mode[index], distrust(diagnostics))
     return Benchmark(units, [fit], diagnostics)
 
 
-def _with_capacity_prior(data: FitData, prior: CapacityPrior, context: Context, reasons: dict[str, str]) -> FitData:
+def _fit(data: FitData, seed: int | None, context: Context) -> tuple[Fit, list[Diagnostic]]:
+    if not data.settings.has_mode:
+        sampled = fit_posterior(data, seed or 0, context)
+        return Fit(data, sampled.mean, None, sampled), sampled.diagnostics
+    mode = fit_mode(data, context)
+    posterior, diagnostics = (None, []) if seed is None else _posterior(data, seed, context)
+    return Fit(data, curves_at(data, mode.point()), mode, posterior), diagnostics
+
+
+def _with_capacity_prior(
+    data: FitData, prior: CapacityPrior, seed: int | None, context: Context, reasons: dict[str, str]
+) -> FitData:
     if prior.mean is not None:
         means = [for_unit(prior.mean, name) or np.nan for name in data.names]
     else:
-        plain = curves_at(data, fit_mode(data, context).point()).reference_points()["srep"]
+        base = replace(data, settings=data.settings.model_copy(update={"depensation": 0.0}))
+        plain = _fit(base, None if base.settings.has_mode else seed, context)[0].point.reference_points()["srep"]
         means = [
             (for_unit(prior.multiple, name) or np.nan) * srep for name, srep in zip(data.names, plain, strict=True)
         ]
@@ -85,8 +98,14 @@ def _posterior(data: FitData, seed: int, context: Context) -> tuple[Posterior | 
 
 
 def _quantities(data: FitData, curves: Curves) -> dict[str, FloatArray]:
-    parameters = {name: getattr(curves, name) for name in _PARAMETERS if name != "gamma" or data.with_survival}
-    return {**with_benchmarks(curves.reference_points()), **parameters}
+    settings = data.settings
+    used = {
+        "gamma": data.with_survival,
+        "phi": curves.phi is not None,
+        "smax": "smax" in (*settings.lower, *settings.upper),
+    }
+    found = {**curves.benchmarks(curves.reference_points()), **{name: getattr(curves, name) for name in _PARAMETERS}}
+    return {name: values for name, values in found.items() if used.get(name, True)}
 
 
 def _mode_rows(data: FitData, mode: Mode) -> Iterator[list[Estimate]]:
@@ -112,18 +131,23 @@ def _unit_benchmark(fit: Fit, unit: int, rows: list[Estimate], warning: str | No
     count = int((fit.data.unit == unit).sum())
     note = f"It rests on only {count} broods." if count < SHORT_SERIES else None
     if fit.posterior is None:
-        if settings.estimator == "posterior":
-            return no_benchmark("posterior", warning or "No posterior was drawn.")
+        if settings.estimator != "mle":
+            return no_benchmark(settings.estimator, warning or "No posterior was drawn.")
         return from_estimates(rows, "mle", note, dynamics=Dynamics(point, None))
     draws = fit.posterior.curves[:, unit]
     quantities = _quantities(fit.data, draws)
     summaries = list(summarise(quantities, "posterior", warning))
+    if fit.posterior.mu_alpha is not None:
+        summaries += summarise({"mu_alpha": fit.posterior.mu_alpha}, "posterior", warning)
+    if settings.estimator == "posterior_mean":
+        at_means = _quantities(fit.data, fit.posterior.mean[unit])
+        summaries += [Estimate(name, "posterior_mean", float(value), note=warning) for name, value in at_means.items()]
     if reason := point.why_undefined():  # the posterior would have benchmarks only because its bounds force them
         summaries = [
-            row if row.quantity in _PARAMETERS else Estimate(row.quantity, "posterior", note=reason)
+            row if row.quantity in (*_PARAMETERS, "mu_alpha") else Estimate(row.quantity, row.estimator, note=reason)
             for row in summaries
         ]
-    note = sentences(note, warning if settings.estimator == "posterior" else None)
+    note = sentences(note, warning if settings.estimator != "mle" else None)
     return from_estimates(
         rows + summaries, settings.estimator, note, quantities["lower_benchmark"], Dynamics(point, draws)
     )

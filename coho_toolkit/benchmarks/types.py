@@ -10,11 +10,10 @@ from coho_toolkit.arrays import FloatArray
 from coho_toolkit.engines.mode import Mode
 from coho_toolkit.recruitment.curves import Curves
 from coho_toolkit.recruitment.data import FitData
-from coho_toolkit.recruitment.fit import Posterior
+from coho_toolkit.recruitment.fit import Posterior, expected_log_recruits
 from coho_toolkit.text import sentences
 from coho_toolkit.verdicts import Diagnostic
 
-UPPER_SHARE_OF_SMSY = 0.8
 CROSSED = "The lower benchmark is above the upper one; they were not swapped, so there is no amber zone."
 
 
@@ -68,9 +67,14 @@ class Fit:
     """One stock-recruit fit, which may cover several units."""
 
     data: FitData
-    point: Curves  # (unit,)
+    point: Curves  # (unit,): the mode, or the posterior means for a model that has none
     mode: Mode | None
     posterior: Posterior | None
+
+    @property
+    def expected_log_recruits(self) -> FloatArray:
+        """Of each brood, at the point estimate."""
+        return expected_log_recruits(self.data, self.point, self.posterior.mean_walk if self.posterior else None)
 
 
 @dataclass(frozen=True)
@@ -95,11 +99,6 @@ class Benchmark:
 def no_benchmark(estimator: str, reason: str) -> UnitBenchmark:
     rows = [Estimate(quantity, estimator, note=reason) for quantity in ("lower_benchmark", "upper_benchmark")]
     return UnitBenchmark(None, rows, reason)
-
-
-def with_benchmarks(points: Mapping[str, FloatArray]) -> dict[str, FloatArray]:
-    """Reference points, led by the benchmarks that follow from them."""
-    return {"lower_benchmark": points["sgen"], "upper_benchmark": UPPER_SHARE_OF_SMSY * points["smsy"], **points}
 
 
 def summarise(draws: Mapping[str, FloatArray], estimator: str, note: str | None = None) -> Iterator[Estimate]:

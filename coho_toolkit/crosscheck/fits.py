@@ -64,6 +64,9 @@ def fit_checks(
     if logistic is not None and benchmark.why_incomplete():
         logistic = None
     for fit in benchmark.fits:
+        if options := fit.data.settings.departures:
+            yield Comparison(name, "fit", note=f"Not compared: the R reference does not have {options}.")
+            continue
         yield _tmb_check(
             smu, name, benchmark, fit, logistic if fit.data.settings.estimator == "mle" else None, settings
         )

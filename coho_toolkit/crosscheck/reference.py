@@ -42,6 +42,7 @@ def against_template(
     data = benchmark.fits[0].data if len(benchmark.fits) == 1 else None
     if (
         data is None
+        or data.settings.departures
         or data.names != smu.spawners.names
         or data.log_relative_survival.shape[1] != 2
         or data.settings.reference_survival != "mean"

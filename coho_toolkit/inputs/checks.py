@@ -17,7 +17,9 @@ def mismatches(smu: Smu, settings: Settings, units: Collection[str], cus: Collec
         known = {*units, *cus} if key.endswith(".cus") else units
         if fold(name) not in map(fold, known):
             yield f'{key}: "{name}" is not in the data. {did_you_mean(name, sorted(known))}'
-    if not (settings.benchmarks or settings.rapid_status or settings.status.expert or settings.projection):
+    if not (
+        settings.benchmarks or settings.rapid_status or settings.status.expert or settings.projection or settings.harm
+    ):
         yield "benchmarks: there is nothing to assess with. Add [benchmarks.NAME] with a method, or [rapid_status]."
     for name, benchmark in settings.benchmarks.items():
         for part in parts_of(benchmark):
@@ -25,6 +27,12 @@ def mismatches(smu: Smu, settings: Settings, units: Collection[str], cus: Collec
     yield from _expert_statuses(smu, settings, {*units, *cus})
     if settings.logistic and settings.logistic.years and not smu.spawners.within(settings.logistic.years).any():
         yield "logistic.years: the spawners have no year in this range. Change it or leave it out."
+    for name, objective in (settings.harvest.objectives if settings.harvest else {}).items():
+        yield from _lacking(f"harvest.objectives.{name}.each_cu", objective.each_cu, smu.spawners.names)
+        if objective.subpopulations and (smu.subpopulations is None or settings.unit != "cu"):
+            yield f'harvest.objectives.{name}: it needs spawners by sub-population, and unit = "cu". Or give it as numbers.'
+    if settings.harm and settings.harm.trend_years and not smu.spawners.within(settings.harm.trend_years).any():
+        yield "harm.trend_years: the spawners have no year in this range. Change it or leave it out."
     if settings.projection:
         yield from (f"projection{problem}" for problem in _projection(smu, settings, settings.projection))
 
@@ -37,6 +45,8 @@ def _benchmark(smu: Smu, method: SingleMethod) -> Iterator[str]:
             yield ': a stock-recruit fit needs a brood table. Add [recruits] with file = "NAME.csv".'
         if len(fitted) > limits.FITTED_UNITS:
             yield f": one fit takes at most {limits.FITTED_UNITS} CUs. Narrow it with cus."
+        if method.hierarchical and len(fitted) < 2:
+            yield ".hierarchical: it pools the productivity of several CUs, and there is only one. Remove it."
         for key, value in method.capacity_prior or ():
             yield from _lacking(f".capacity_prior.{key}", value, fitted)
     elif isinstance(method, Distribution):

@@ -19,6 +19,7 @@ from coho_toolkit.inputs.settings.files import SitesFile, SpawnersFile, TableFil
 from coho_toolkit.inputs.settings.parsing import Document, parse_toml, validate, with_overrides
 from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.sites import Site, read_sites
+from coho_toolkit.inputs.smolts import read_smolts
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.inputs.spawners import Counts, read_counts, sum_counts
 from coho_toolkit.inputs.table import Reading
@@ -82,7 +83,7 @@ def build_smu(document: Document, source: str, reading: Reading, *, lone_file: b
             raise InputError(f'{source}: it names no data. Add [spawners] with file = "NAME.csv".')
         counts = _counts_from_broods(broods, settings, reading.path(settings.recruits.file).name)
         if not lone_file:
-            reading.notices.append(f"{source}: it has no [spawners], so status uses the spawners of the brood table.")
+            reading.notices.append(f"{source}: it has no [spawners], so the spawners of the brood table stand in.")
     by_part = settings.unit == "subpopulation"
     all_units = make_units((cu, part if by_part else None) for cu, part, _ in counts.places)
     all_cus = sorted({unit.cu for unit in all_units})
@@ -103,6 +104,14 @@ def build_smu(document: Document, source: str, reading: Reading, *, lone_file: b
     for name, table in (settings.projection.draws if settings.projection else {}).items():
         with problems.gathering():
             draws[name] = read_draws(table, spawners.names, reading)
+    if settings.harvest and settings.harvest.start:
+        with problems.gathering():
+            start = _narrowed(read_counts(settings.harvest.start, settings, sites, reading), settings, all_cus, source)
+            whole, finer = sum_counts(start, settings, reading.notices)
+            smu = replace(smu, harvest_start=finer if by_part else whole)
+    if settings.harm:
+        with problems.gathering():
+            smu = replace(smu, smolts=read_smolts(settings.harm.smolts, reading))
     unit_names = [unit.name for unit in all_units]
     in_base = list(mismatches(smu, settings, unit_names, all_cus))
     problems.found.extend(f"{source}, {problem}" for problem in in_base)

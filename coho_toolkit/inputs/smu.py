@@ -8,6 +8,7 @@ from coho_toolkit.inputs.series import Broods, Series, Unit
 from coho_toolkit.inputs.settings.parsing import Document
 from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.sites import Site
+from coho_toolkit.inputs.smolts import Smolts
 from coho_toolkit.text import fold
 
 
@@ -32,6 +33,8 @@ class Smu(Source):
     broods: Mapping[str, Broods]  # by unit name
     sites: Sequence[Site] = ()
     draws: Mapping[str, Mapping[str, FloatArray]] = field(default_factory=dict)  # name -> parameter -> (draw, unit)
+    harvest_start: Series | None = None
+    smolts: Smolts | None = None
     scenarios: Mapping[str, Settings] = field(default_factory=dict)
 
     @property

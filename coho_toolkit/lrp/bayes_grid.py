@@ -14,11 +14,12 @@ _CELLS_AT_ONCE = 500_000
 
 
 class Prior(NamedTuple):
-    """Lognormal priors on the LRP and on the steepness. `python -m perf.study --tune` compares other values."""
+    """A split lognormal on the LRP, and a lognormal on the steepness. `python -m perf.study --tune` compares other values."""
 
     quantile: float = 0.25  # of the yearly critical aggregates: where the LRP's prior is centred
     follow: float = 0.4  # how much of a draw's departure from the median draw its centre follows
-    scale: float = 0.25  # the SD of the log LRP around that centre
+    sd_above: float = 0.2  # the SD of the log LRP above that centre
+    sd_below: float = 0.5  # wider: where failures are rare, the fitted curve crosses one half far below the data
     steepness_median: float = 4.0
     steepness_log_sd: float = 0.7
 
@@ -64,7 +65,7 @@ def integrate(aggregate: FloatArray, all_above: BoolArray, centres: FloatArray, 
     reach = 4.5 * prior.steepness_log_sd
     logs = np.log(aggregate[aggregate > 0])
     spans = [
-        (min(centres.min(), logs.min()) - 6 * prior.scale, max(centres.max(), logs.max()) + 6 * prior.scale),
+        (min(centres.min(), logs.min()) - 6 * prior.sd_below, max(centres.max(), logs.max()) + 6 * prior.sd_above),
         (np.log(prior.steepness_median) - reach, np.log(prior.steepness_median) + 1.5 * reach),
     ]
     for points in (_COARSE, _FINE):
@@ -97,7 +98,8 @@ def _mixture(
     mixture, size = np.zeros(shared.shape), max(1, _CELLS_AT_ONCE // shared.size)
     for rows in (slice(start, start + size) for start in range(0, len(centres), size)):
         density = (np.outer(totals[rows], per_lrp) - successes[rows, None])[:, :, None] * steepness + shared
-        density -= 0.5 * (((log_lrp - centres[rows, None]) / prior.scale) ** 2)[:, :, None]
+        distance = log_lrp - centres[rows, None]
+        density -= 0.5 * ((distance / np.where(distance < 0, prior.sd_below, prior.sd_above)) ** 2)[:, :, None]
         density -= density.max(axis=(1, 2), keepdims=True)
         np.exp(np.maximum(density, -60, out=density), out=density)
         mixture += np.einsum("dls,d->ls", density, 1 / density.sum(axis=(1, 2)))

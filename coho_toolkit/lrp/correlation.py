@@ -7,7 +7,6 @@ from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.settings.projection import CorrelationMatrix, Projection
 from coho_toolkit.inputs.smu import Smu
-from coho_toolkit.recruitment.fit import expected_log_recruits
 from coho_toolkit.text import fold, listed
 
 _FEWEST_YEARS = 4
@@ -44,7 +43,7 @@ def _residuals(smu: Smu, benchmark: Benchmark, logs: bool) -> FloatArray:
     years = np.unique(np.concatenate([fit.data.column("years") for fit in benchmark.fits] or [np.empty(0)]))
     table = np.full((len(years), len(smu.spawners.units)), np.nan)
     for fit in benchmark.fits:
-        recruits, expected = fit.data.column("recruits"), expected_log_recruits(fit.data, fit.point)
+        recruits, expected = fit.data.column("recruits"), fit.expected_log_recruits
         columns = np.array([smu.spawners.column(name) for name in fit.data.names])[fit.data.unit]
         rows = np.searchsorted(years, fit.data.column("years"))
         table[rows, columns] = np.log(recruits) - expected if logs else recruits - np.exp(expected)

@@ -103,7 +103,7 @@ def _fit(smu: Smu, benchmark: Benchmark, record: Record, context: Context) -> Lo
     data = FitData({}, StockRecruit())
     start = least_squares_start(data)
     for fit in benchmark.fits:
-        if fit.mode is not None and fit.data.settings.estimator == "mle":
+        if fit.mode is not None and fit.data.settings.estimator == "mle" and not fit.data.settings.departures:
             data, start = fit.data, fit.mode.point()
     fitted = [smu.spawners.column(name) for name in data.names]
     others = np.delete(record.above, fitted, axis=1)

@@ -106,7 +106,13 @@ def posterior_of(margins: Margins, prior: Prior) -> GridPosterior:
 
 
 def logistic_bayes_lrp(smu: Smu, benchmark: Benchmark, settings: Logistic) -> BayesResult:
-    without_draws = Benchmark({name: each for name, each in benchmark.units.items() if each.lower_draws is None})
+    without_draws = Benchmark(
+        {
+            name: each
+            for name, each in benchmark.units.items()
+            if each.lower_draws is None or np.isnan(each.lower_draws).all()
+        }
+    )
     margins, reason = find_margins(smu, benchmark, settings), without_draws.why_incomplete()
     if reason or not (margins.margins.size and margins.aggregate.any()):
         reason = reason or "No year has spawners, a count and a benchmark for every CU."

@@ -105,6 +105,11 @@ class Planner:
     def _draws(self, benchmark: Benchmark) -> Curves:
         if reason := benchmark.why_incomplete():
             raise UnsupportedError(reason)
+        for fit in benchmark.fits:
+            if options := fit.data.settings.uses("curve", "depensation", "residuals", "productivity"):
+                raise UnsupportedError(f"The operating model is a plain Ricker curve, and cannot use {options}.")
+        if len({repr(unit.dynamics.point.model.lower) for unit in benchmark.units.values() if unit.dynamics}) > 1:
+            raise UnsupportedError("The operating model needs one kind of lower benchmark for all CUs.")
         point = self.settings.parameters == "point"
         found = {
             name: None if unit.dynamics is None else unit.dynamics.point if point else unit.dynamics.draws

@@ -55,6 +55,7 @@ def project(smu: Smu, benchmarks: Mapping[str, Benchmark], context: Context) -> 
                 runs[name] = _Run(plan, planner.resolved, distrust(benchmark.diagnostics))
             except UnsupportedError as error:
                 reasons[name] = str(error)
+                context.warn(f"Benchmark {name} was not projected. {error}")
             for warning in planner.warnings:
                 context.warn(f"Projection: {warning}")
         if runs:

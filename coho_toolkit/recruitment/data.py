@@ -10,6 +10,8 @@ import numpy as np
 from coho_toolkit.arrays import FloatArray, IntArray, unit_free
 from coho_toolkit.inputs.series import Broods
 from coho_toolkit.inputs.settings.benchmarks import StockRecruit
+from coho_toolkit.recruitment import structure
+from coho_toolkit.recruitment.shapes import CODES
 
 FEWEST_BROODS = 4
 
@@ -66,11 +68,18 @@ class FitData:
             return np.empty((len(self.unit), 0))
         return np.asarray(np.log(self.column("survival")) - self.reference_log_survival[self.unit, None])
 
+    @property
+    def density_is(self) -> int:
+        return structure.density_is(self.settings, bool(self.capacity_prior))
+
     def describe(self) -> dict[str, dict[str, Any]]:
         """What the fit took from the data, by unit, for run.json."""
         return {
             name: {
                 "broods": len(broods),
+                "productivity_years": structure.reference_period(broods, self.settings)
+                if self.settings.uses("productivity")
+                else None,
                 "reference_survival": float(np.exp(reference)) if self.with_survival else None,
                 "capacity_prior": self.capacity_prior
                 and dict(zip(("mean", "sd"), self.capacity_prior[name], strict=True)),
@@ -80,8 +89,12 @@ class FitData:
 
     def for_stan(self, *, posterior: bool) -> dict[str, Any]:
         spawners = self.column("spawners")
-        prior = np.array([self.capacity_prior[name] for name in self.broods]) if self.capacity_prior else None
-        capacity = np.empty((0, 2)) if prior is None else unit_free(prior / self.scale[:, None])
+        settings, ar1 = self.settings, self.settings.residuals == "ar1"
+        capacity = np.array([self.capacity_prior[name] for name in self.broods]) if self.capacity_prior else None
+        previous, has_previous, gap = (
+            each[: None if ar1 else 0] for each in structure.neighbours(self.unit, self.column("years"))
+        )
+        walk = structure.walk_matrix(self.broods, settings)
         return {
             "n_cus": len(self.broods),
             "n_broods": len(spawners),
@@ -92,9 +105,16 @@ class FitData:
             "age_share": unit_free(self.column("age_shares")) if self.with_survival else self.log_relative_survival,
             "log_relative_survival": unit_free(self.log_relative_survival),
             "bias_correction": int(self.settings.bias_correction),
-            "has_capacity_prior": int(prior is not None),
-            "capacity_mean": capacity[:, 0],
-            "capacity_sd": capacity[:, 1],
+            "curve": CODES[settings.curve],
+            "deriso_shape": settings.deriso_shape,
+            "log_depensation": -np.log1p(unit_free(settings.depensation / spawners)),
+            **structure.priors_for_stan(settings, self.scale, self.reference_log_survival, capacity),
+            "ar1": int(ar1),
+            "previous": previous + 1,
+            "has_previous": has_previous,
+            "gap": gap,
+            "n_steps": walk.shape[1],
+            "walk": walk,
             "posterior": int(posterior),
         }
 
@@ -109,4 +129,6 @@ def usable_broods(broods: Broods | None, settings: StockRecruit) -> Broods | str
         return f"Only {len(broods)} broods are usable; a fit needs at least {FEWEST_BROODS}."
     if np.ptp(broods.spawners) == 0:
         return "Spawners are the same in every brood, so no curve can be fitted."
+    if settings.productivity_years and not len(broods.between(*settings.productivity_years)):
+        return "No usable brood lies in productivity_years."
     return broods

@@ -8,8 +8,30 @@ vector[n_broods] log_recruits_per_spawner;
 matrix[n_broods, n_ages] age_share;
 matrix[n_broods, n_ages] log_relative_survival;   // log survival less the CU's reference log survival
 int<lower=0, upper=1> bias_correction;
-int<lower=0, upper=1> has_capacity_prior;
-vector[n_cus * has_capacity_prior] capacity_mean;
-vector[n_cus * has_capacity_prior] capacity_sd;
 // 0: the penalised likelihood that TMB maximises, with no bounds and so no Jacobian. 1: the posterior.
 int<lower=0, upper=1> posterior;
+
+int<lower=1, upper=7> curve;
+real deriso_shape;
+vector[n_broods] log_depensation;                 // log(S / (S + delta))
+int<lower=0, upper=4> density_is;                 // 0 beta, 1 log beta, 2 logit beta, 3 Srep, 4 absent
+
+// Each prior is a mean and an SD, or for a precision a shape and a rate. An SD of 0 means a flat prior.
+vector[n_cus] density_mean;
+vector[n_cus] density_sd;
+int<lower=0, upper=1> has_density_prior;
+vector[n_cus] prior_log_survival;                 // priors apply to log_alpha - gamma x this
+vector[2] log_alpha_prior;                        // in a hierarchy, that of the mean
+vector[2] gamma_prior;
+vector[2] precision_prior;
+int<lower=0, upper=1> hierarchical;
+vector[2] among_cus_prior;
+
+int<lower=0, upper=1> ar1;
+array[n_broods * ar1] int<lower=1, upper=n_broods> previous;
+vector[n_broods * ar1] has_previous;
+vector[n_broods * ar1] gap;                       // years since the previous brood
+
+int<lower=0> n_steps;                             // of the random walks; 0 for none
+matrix[n_broods, n_steps] walk;                   // sums steps, less their mean over the reference period
+real walk_sd_prior;

@@ -1,17 +1,53 @@
-// Res. Doc. 2023/010, equations 8 to 14.
-vector[n_cus] beta = has_capacity_prior ? log_alpha ./ density : density;
-vector[n_cus] sigma = exp(log_sigma);
-vector[n_cus] intercept = log_alpha - bias_correction * square(sigma) / 2;
-vector[n_broods] expected = intercept[cu] - beta[cu] .* spawners;
-if (n_ages > 0) {
-  expected += log((age_share .* exp(gamma[1] * log_relative_survival)) * rep_vector(1, n_ages));
-  gamma ~ normal(0, 10);
+// Res. Doc. 2023/010, equations 8 to 14, and the variants of Res. Doc. 2019/001.
+vector[n_cus] beta = rep_vector(0, n_cus);
+if (density_is == 0) {
+  beta = density;
+} else if (density_is == 1) {
+  beta = exp(density);
+} else if (density_is == 2) {
+  beta = inv_logit(density);
+} else if (density_is == 3) {
+  beta = log_alpha ./ density;
 }
-log_recruits_per_spawner ~ normal(expected, sigma[cu]);
-target += gamma_lpdf(exp(-2 * log_sigma) | 0.1, 0.1);
+vector[n_cus] sigma = exp(log_sigma);
+vector[n_cus] variance = square(sigma);
+if (ar1) {
+  variance = variance .* square(cosh(atanh_phi));  // sigma^2 / (1 - phi^2)
+}
+vector[n_cus] intercept = log_alpha - bias_correction * variance / 2;
+vector[n_broods] expected = intercept[cu] + log_density_effect(curve, beta[cu], spawners, deriso_shape) + log_depensation;
+real survival_effect = 0;
+if (n_ages > 0) {
+  survival_effect = gamma[1];
+  expected += log((age_share .* exp(gamma[1] * log_relative_survival)) * rep_vector(1, n_ages));
+  gamma ~ normal(gamma_prior[1], gamma_prior[2]);
+}
+if (n_steps > 0) {
+  expected += exp(log_walk_sd[cu]) .* (walk * steps);
+  steps ~ std_normal();
+  target += normal_lpdf(exp(log_walk_sd) | 0, walk_sd_prior) + sum(log_walk_sd);
+}
+if (ar1) {
+  vector[n_broods] carried = has_previous .* pow(tanh(atanh_phi[cu]), gap);
+  vector[n_broods] residual = log_recruits_per_spawner - expected;
+  target += normal_lpdf(residual | carried .* residual[previous], sqrt(variance[cu] .* (1 - square(carried))));
+  atanh_phi ~ std_normal();
+} else {
+  log_recruits_per_spawner ~ normal(expected, sigma[cu]);
+}
+
+target += gamma_lpdf(exp(-2 * log_sigma) | precision_prior[1], precision_prior[2]);
 if (posterior) {
   target += -2 * sum(log_sigma);  // Jacobian of the precision
 }
-if (has_capacity_prior) {
-  density ~ normal(capacity_mean, capacity_sd);
+if (has_density_prior) {
+  density ~ normal(density_mean, density_sd);
+}
+if (hierarchical) {
+  real mu = hyper[1] - survival_effect * mean(prior_log_survival);
+  target += normal_lpdf(log_alpha - survival_effect * prior_log_survival | mu, exp(hyper[2]));
+  target += normal_lpdf(mu | log_alpha_prior[1], log_alpha_prior[2]);
+  target += gamma_lpdf(exp(-2 * hyper[2]) | among_cus_prior[1], among_cus_prior[2]) - 2 * hyper[2];
+} else if (log_alpha_prior[2] > 0) {
+  target += normal_lpdf(log_alpha - survival_effect * prior_log_survival | log_alpha_prior[1], log_alpha_prior[2]);
 }

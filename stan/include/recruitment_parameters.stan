@@ -1,6 +1,10 @@
-// log_alpha is the effective productivity: that at the CU's reference survival.
-vector<lower=(posterior && has_capacity_prior ? 0 : negative_infinity())>[n_cus] log_alpha;
-// beta, or Srep under a capacity prior. The mode may be negative: the data then show no density dependence.
-vector<lower=(posterior ? 0 : negative_infinity())>[n_cus] density;
+// log_alpha is the effective productivity: that at the CU's reference survival, and in its reference period.
+vector<lower=(posterior && density_is == 3 ? 0 : negative_infinity())>[n_cus] log_alpha;
+// At the mode a plain beta may be negative: the data then show no density dependence.
+vector<lower=(posterior && (density_is == 0 || density_is == 3) ? 0 : negative_infinity())>[n_cus * (density_is != 4)] density;
 vector[n_cus] log_sigma;
 vector[n_ages > 0] gamma;
+vector[2 * hierarchical] hyper;                   // the mean of log_alpha over CUs, and the log of their SD
+vector[n_cus * ar1] atanh_phi;
+vector[n_cus * (n_steps > 0)] log_walk_sd;
+vector[n_steps] steps;

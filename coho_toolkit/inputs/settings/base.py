@@ -18,6 +18,12 @@ class ByUnit:
     """Marks a field whose keys or items are names of CUs (or of sub-populations, where those are the unit)."""
 
 
+class Method(Section):
+    """A benchmark method, for all CUs or for some."""
+
+    cus: Annotated[list[str] | None, ByUnit] = None
+
+
 def shape_of(value: Any) -> str:
     """Picks the branch of a union, so that a wrong value gives one error and not one for each branch."""
     if isinstance(value, dict | BaseModel):

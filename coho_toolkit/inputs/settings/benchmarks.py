@@ -6,58 +6,20 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from coho_toolkit.inputs.settings.base import (
     ByUnit,
+    Method,
     NonNegative,
     PerUnit,
     Positive,
-    Probability,
     Proportion,
     Section,
     YearRange,
     shape_of,
 )
+from coho_toolkit.inputs.settings.stock_recruit import Sampling as Sampling
+from coho_toolkit.inputs.settings.stock_recruit import StockRecruit as StockRecruit
 from coho_toolkit.text import did_you_mean
 
 Percent = Annotated[float, Field(gt=0, lt=100)]
-
-
-class Method(Section):
-    cus: Annotated[list[str] | None, ByUnit] = None
-
-
-class Sampling(Section):
-    chains: Annotated[int, Field(ge=2, le=64)] = 4
-    warmup: Annotated[int, Field(ge=100, le=100_000)] = 1000
-    draws: Annotated[int, Field(ge=100, le=100_000)] = 2500
-    adapt_delta: Probability = 0.9
-
-
-class CapacityPrior(Section):
-    mean: Annotated[PerUnit[Positive] | None, ByUnit] = None
-    multiple: Annotated[PerUnit[Positive] | None, ByUnit] = None
-    sd: Annotated[PerUnit[Positive] | None, ByUnit] = None
-    cv: Annotated[PerUnit[Positive] | None, ByUnit] = None
-
-    @model_validator(mode="after")
-    def _one_of_each(self) -> Self:
-        if (self.mean is None) == (self.multiple is None):
-            raise ValueError("give either mean (Srep in fish) or multiple (of the Srep fitted without a prior)")
-        if (self.sd is None) == (self.cv is None):
-            raise ValueError("give either sd (in fish) or cv (as a share of the prior's mean)")
-        return self
-
-
-class StockRecruit(Method):
-    method: Literal["stock_recruit"] = "stock_recruit"
-    estimator: Literal["mle", "posterior"] = "mle"
-    bias_correction: bool = True
-    survival: bool = True
-    reference_survival: Annotated[
-        Annotated[Literal["mean", "geometric"], Tag("<word>")] | Annotated[Probability, Tag("<value>")],
-        Discriminator(lambda value: "<word>" if isinstance(value, str) else "<value>"),
-    ] = "mean"
-    capacity_prior: CapacityPrior | None = None
-    brood_years: YearRange | None = None
-    sampling: Sampling = Sampling()
 
 
 class Distribution(Method):

@@ -92,7 +92,9 @@ def validate(model: type[Model], document: Document, name: str) -> Model:
 
 def _describe(model: type[BaseModel], detail: ErrorDetails, name: str) -> str:
     location = detail["loc"]
-    keys = [part + 1 if isinstance(part, int) else part for part in location if not str(part).startswith("<")]
+    keys = [
+        part + 1 if isinstance(part, int) else part for part in location if not str(part).startswith(("<", "[key]"))
+    ]
     place = f"{name}, {'.'.join(map(str, keys))}" if keys else name
     kind, given = detail["type"], detail["input"]
     if kind == "extra_forbidden":

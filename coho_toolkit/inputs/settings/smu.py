@@ -8,7 +8,9 @@ from coho_toolkit.inputs import limits
 from coho_toolkit.inputs.settings.base import DEFAULT_PROBABILITIES, ByUnit, PerUnit, Probabilities, Section, YearRange
 from coho_toolkit.inputs.settings.benchmarks import BenchmarkSettings
 from coho_toolkit.inputs.settings.files import SitesFile, SpawnersFile, TableFile
+from coho_toolkit.inputs.settings.harvest import Harm, Harvest
 from coho_toolkit.inputs.settings.projection import Projection
+from coho_toolkit.inputs.settings.regional import Meta, Policies
 
 Count = Annotated[int, Field(ge=1, le=limits.YEAR_SPAN)]
 Seed = Annotated[int, Field(ge=0, lt=2**32)]
@@ -65,6 +67,10 @@ class Settings(Section):
     rapid_status: RapidStatus | None = None
     logistic: Logistic | None = None
     projection: Projection | None = None
+    harvest: Harvest | None = None
+    harm: Harm | None = None
+    meta: Meta | None = None
+    policies: Policies | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
