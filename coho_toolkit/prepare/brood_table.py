@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit
 
 from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.errors import InputError
@@ -13,11 +14,16 @@ from coho_toolkit.inputs.settings.files import TableFile
 from coho_toolkit.inputs.table import Reading, Table, read_table
 from coho_toolkit.text import did_you_mean, fold
 
-_SPELLINGS = {**SPELLINGS, "spawners": (f"{SPELLINGS['spawners'][0]} escape",)}
+_SPELLINGS = {
+    **SPELLINGS,
+    "spawners": (f"{SPELLINGS['spawners'][0]} escape",),
+    "returns": (f"{SPELLINGS['returns'][0]} naturalreturns",),
+}
 ROLES = Roles(("year", "cu", "spawners", "returns", "exploitation"), by_age=("share",), spellings=_SPELLINGS)
 AGE_ROLES = Roles(("year", "cu"), by_age=("share",))
 ONLY_CU = "Stock"
 _SUM_TOLERANCE = 0.02
+_SETTLING_YEARS = 3
 
 
 @dataclass(frozen=True)
@@ -53,9 +59,16 @@ class BroodTable:
     recruits: FloatArray  # (brood year, age); NaN where that age is not known
 
 
-def read_returns(source: TableFile, reading: Reading) -> tuple[list[Returns], Table]:
+def read_returns(source: TableFile, first_year: int | None, reading: Reading) -> tuple[list[Returns], Table]:
     table = read_table(source, ROLES, reading)
     table.require("year", "spawners", *([] if "exploitation" in table else ["returns"]))
+    if first_year is not None:
+        wanted = table.years("year") >= first_year
+        table.problems.found += (
+            [] if wanted.any() else [f"{table.place}: it has no year from {first_year} on. Lower --from."]
+        )
+        table.problems.raise_any()
+        table = table.keeping(wanted.tolist())
     cus = np.array(table.names("cu") if "cu" in table else [ONLY_CU] * len(table))
     years, spawners = table.years("year"), table.numbers("spawners")
     if "returns" in table:
@@ -130,3 +143,40 @@ def by_brood(series: Returns, shares: AgeShares) -> BroodTable:
     return BroodTable(
         series, shares.ages, np.column_stack([by_age[broods + age, column] for column, age in enumerate(shares.ages)])
     )
+
+
+def read_age_model(source: TableFile, cus: list[str], reading: Reading) -> dict[str, FloatArray]:
+    """Each CU's intercept and slope."""
+    table = read_table(source, Roles(("cu", "logit_intercept", "logit_slope")), reading)
+    table.require("logit_intercept", "logit_slope")
+    values = np.column_stack([table.numbers(role, signed=True) for role in ("logit_intercept", "logit_slope")])
+    names = list(map(fold, table.names("cu"))) if "cu" in table else [""] * len(table)
+    table.refuse_repeats([(name,) for name in names], "Give one row for each CU.")
+    found = {
+        cu: dict(zip(names, values, strict=True)).get(fold(cu) if "cu" in table else "", np.full(2, np.nan))
+        for cu in cus
+    }
+    for cu in (cu for cu, each in found.items() if np.isnan(each).any()):
+        table.problems.add(f'{table.place}: it has no intercept and slope for "{cu}". Add them.')
+    table.problems.raise_any()
+    return found
+
+
+def by_age_model(series: Returns, coefficients: FloatArray, age: int) -> BroodTable:
+    """For fish that return at `age` or a year later, where a brood's younger share is logistic in the returns of
+    the year when those fish come back (Res. Doc. 2019/001, appendix A).
+
+    Each year's returns, less the older fish of the brood before, give the younger ones. The first year has no brood
+    before it, an error that takes some years to fade: those broods are left incomplete, at the start and after a gap.
+    """
+    younger_share = expit(coefficients[0] + coefficients[1] * series.returns)
+    recruits, older, settled = np.full((len(series.years), 2), np.nan), 0.0, 0
+    for year, (returns, share) in enumerate(zip(series.returns, younger_share, strict=True)):
+        if not returns >= older:
+            older, settled = 0.0, 0
+            continue
+        younger = returns - older
+        older, settled = younger * (1 - share) / share, settled + 1
+        if settled > _SETTLING_YEARS and year >= age:
+            recruits[year - age] = younger, older
+    return BroodTable(series, (age, age + 1), recruits)

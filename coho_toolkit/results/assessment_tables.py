@@ -13,7 +13,6 @@ from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.logistic import LogisticResult
 from coho_toolkit.lrp.logistic_bayes import BayesResult
 from coho_toolkit.lrp.logistic_diagnostics import influence
-from coho_toolkit.recruitment.fit import expected_log_recruits
 from coho_toolkit.results import projection_tables
 from coho_toolkit.results.schemas import Piece, frame
 from coho_toolkit.status.chance import chance_below, chance_columns
@@ -80,7 +79,7 @@ def _estimates(smu: Smu, name: str, benchmark: Benchmark) -> Iterator[Piece]:
 
 def _fitted_broods(smu: Smu, name: str, benchmark: Benchmark) -> Iterator[Piece]:
     for fit in benchmark.fits:
-        expected = expected_log_recruits(fit.data, fit.point)
+        expected = fit.expected_log_recruits
         for index, (unit, broods) in enumerate(fit.data.broods.items()):
             own = expected[fit.data.unit == index]
             yield {

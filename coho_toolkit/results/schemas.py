@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from coho_toolkit.results import regional_schemas
+
 _TYPES = {"": pl.Float64, "s": pl.String, "i": pl.Int64, "b": pl.Boolean}
 _UNIT = "cu:s subpopulation:s"
 _LIMITS = "estimate lower upper"
@@ -31,9 +33,22 @@ _COLUMNS = {
     "crosscheck": "benchmark:s quantity:s cu:s year:i ours reference relative_difference passed:b note:s probability tolerance",
     "diff": f"section:s benchmark:s method:s probability scenario:s {_UNIT} quantity:s year:i old new relative_change "
     "old_text:s new_text:s from_new_years from_revised_values from_settings from_version note:s",
+    "comparison": "benchmark:s dic p_d delta_dic elpd_loo elpd_loo_se p_loo elpd_difference difference_se max_pareto_k broods:i note:s",
+    "comparison_broods": "benchmark:s cu:s brood_year:i recruits residual predicted lower upper pareto_k",
+    "comparison_r2": "benchmark:s cu:s r2",
+    "objectives": "benchmark:s objective:s cu:s spawners note:s",
+    "harvest_grid": "benchmark:s objective:s exploitation survival mean p10 p90",
+    "harvest_limits": "benchmark:s objective:s band:s survival_low survival_high probability exploitation note:s",
+    "harvest_history": "benchmark:s scenario:s objective:s cu:s target proportion_of_years years:i",
+    "harvest_history_years": "benchmark:s scenario:s cu:s year:i spawners",
+    "allowable_harm": "scenario:s years:i exploitation p_survival p_recovery p_interval_recovery",
+    "smolt_fits": "curve:s alpha one_over_beta most_smolts sum_of_squares r2 sigma",
+    "smolt_curve": "curve:s spawners smolts",
+    "trends": "cu:s first_year:i last_year:i end_points log_linear smoothed",
     "infilled_spawners": "cu:s year:i spawners counted infilled:s cu_infilled:b",
     "infilled_streams": "cu:s site:s year:i spawners infilled:s",
     "brood_table": "cu:s brood_year:i spawners recruits note:s",
+    **regional_schemas.COLUMNS,
 }
 
 Piece = Mapping[str, Any]  # column -> one value, or a list or array of them

@@ -1,0 +1,1 @@
+"""Harvest analyses: grids, history, allowable harm, and policy simulation."""
