@@ -5,7 +5,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-BENCHMARKS = ("commands", "projection", "binning", "rapid_status")
+BENCHMARKS = ("commands", "projection", "binning", "rapid_status", "retrospective", "harvest_grid", "policies", "sizes")
 
 missed = False
 print("| Measure | Result | Target | Detail |\n|---|---|---|---|")

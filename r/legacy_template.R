@@ -19,7 +19,7 @@ run_legacy_template <- function(dll, broods, years, capacity_prior = NULL, bias_
     Tau_dist = 0.1, gamma_mean = 0, gamma_sig = 10, Sgen_sig = 1, p = probability
   )
   by_cu <- function(statistic, ...) as.vector(tapply(s, broods$cu, statistic, ...))
-  parameters <- list(logA = rep(1, n), logSigma = rep(-2, n), gamma = 0, logSgen = log(by_cu(stats::median)), B_0 = -5, B_1 = 0.1)
+  parameters <- list(logA = rep(1, n), logSigma = rep(-2, n), gamma = 0, logSgen = log(by_cu(stats::median)), B_0 = 0, B_1 = 1e-9)
   if (is.null(capacity_prior)) {
     parameters$logB <- -log(by_cu(stats::quantile, 0.8))
   } else {
@@ -39,13 +39,16 @@ run_legacy_template <- function(dll, broods, years, capacity_prior = NULL, bias_
   }
   reported <- function(report, name, part = "value") as.vector(report[[part]][names(report$value) == name])
 
+  # The logistic curve is held flat at first: otherwise each year whose outcome flips is a step that can trap nlminb.
   smsy <- reported(phase(c("logSgen", "B_0", "B_1")), "SMSY")
   if (length(smsy) != n) stop("the template does not ADREPORT one SMSY for each CU")
   parameters$logSgen <- log(0.3 * smsy)
   smsy <- reported(phase(c("B_0", "B_1"), smsy), "SMSY")
+  parameters[c("B_0", "B_1")] <- list(-5, 0.1)
+  phase(setdiff(names(parameters), c("B_0", "B_1")))
   report <- phase(character(0), smsy)
-  names <- c(sgen = "Sgen", smsy = "SMSY", srep = "SRep", lrp = "Agg_LRP")
-  result <- lapply(c(estimate = "value", se = "sd"), function(part) lapply(names, function(name) 1000 * reported(report, name, part)))
+  labels <- c(sgen = "Sgen", smsy = "SMSY", srep = "SRep", lrp = "Agg_LRP")
+  result <- lapply(c(estimate = "value", se = "sd"), function(part) lapply(labels, function(name) 1000 * reported(report, name, part)))
   result$estimate$log_alpha <- log(reported(report, "A"))
   if (any(lengths(result$estimate) != c(n, n, n, 1, n))) stop("the template must ADREPORT Sgen, SMSY, SRep, A and Agg_LRP")
   if (!isTRUE(is_usable_lrp(result$estimate$lrp, result$se$lrp, parameters$B_1))) result$estimate$lrp <- result$se$lrp <- NA_real_

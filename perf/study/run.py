@@ -27,19 +27,22 @@ TUNED_ON = [
     Scenario(30, 6, 0.65, 0.25),
     Scenario(20, 6, 0.3, 0.45),
     Scenario(35, 4, 0.7, 0.42),
+    Scenario(20, 6, 0.6, 0.22),
+    Scenario(25, 5, 0.45, 0.205),
+    Scenario(21, 5, 0.6, 0.28),
 ]
-REPORT_SEED, TUNING_SEED = 1000, 2000
+REPORT_SEED, TUNING_SEED = 3000, 2000
 
 
 # Where the prior on the LRP is centred, and the rest of the prior.
 CANDIDATES = [
     ("critical aggregate", Prior()),
     *(("critical aggregate", Prior(follow=follow)) for follow in (0, 1)),
-    *(("critical aggregate", Prior(scale=scale)) for scale in (0.15, 0.5)),
+    *(("critical aggregate", Prior(sd_above=sd, sd_below=sd)) for sd in (0.2, 0.5)),
     ("critical aggregate", Prior(quantile=0.5)),
     ("critical aggregate", Prior(steepness_median=8)),
-    ("twice the sum of the benchmarks", Prior(scale=0.4)),
-    ("mean aggregate", Prior(scale=1.0)),
+    ("twice the sum of the benchmarks", Prior(sd_above=0.4, sd_below=0.4)),
+    ("mean aggregate", Prior(sd_above=1.0, sd_below=1.0)),
 ]
 _TUNING_DRAWS = 200
 

@@ -1,0 +1,129 @@
+import numpy as np
+import polars as pl
+import pytest
+from pytest import approx
+from scipy.special import expit, logit
+from support import EXAMPLE, fixed, one, pick, read, ricker, write_smu
+
+import coho_toolkit as coho
+from coho_toolkit.engines.embedded import EmbeddedEngine
+from coho_toolkit.inputs.settings.benchmarks import Sampling
+from coho_toolkit.lrp.bayes_grid import Prior, integrate
+from coho_toolkit.status.chance import likelihood
+
+AGGREGATE = np.linspace(0.4, 1.8, 20)
+PATTERNS = np.array([[0, 0, 0, 1, 0, 0, 1, 1, 0] + [1] * 11, [0] * 20, [1] * 20, [0] * 8 + [1] * 12], dtype=bool)
+
+
+@pytest.mark.parametrize("outcomes", PATTERNS)
+def test_the_grid_is_the_stan_model(outcomes):
+    prior = Prior()
+    data = {
+        "n_years": 20,
+        "aggregate": AGGREGATE,
+        "all_above": outcomes.astype(int),
+        "prior_centre": -0.2,
+        **prior._asdict(),
+    }
+    start = {"log_lrp": np.array([0.1]), "log_steepness": np.array([1.0])}
+    draws = (
+        EmbeddedEngine().sample("logistic_bayes", data, start, Sampling(draws=10_000, adapt_delta=0.95), 1, 1).pooled()
+    )
+    grid = integrate(AGGREGATE, outcomes[None], np.array([-0.2]), prior)
+    for p in (0.5, 0.9):
+        lrps = np.exp(draws["log_lrp"]) * (1 + logit(p) / np.exp(draws["log_steepness"]))
+        assert [(lrps < each).mean() for each in grid.limits(p)] == [
+            approx(0.5, abs=0.015),
+            approx(0.025, abs=0.005),
+            approx(0.975, abs=0.005),
+        ]
+
+
+def test_the_regression_does_not_feed_back_into_the_benchmarks():
+    """A draw whose outcomes fit badly keeps its whole weight."""
+    at, patterns = np.array([0.6, 1, 2]), np.array([PATTERNS[3], ~PATTERNS[3]])
+    each = [integrate(AGGREGATE, pattern[None], np.zeros(1), Prior()).chance_above(0.5, at) for pattern in patterns]
+    assert integrate(AGGREGATE, patterns, np.zeros(2), Prior()).chance_above(0.5, at) == approx(
+        np.mean(each, axis=0), abs=0.005
+    )
+
+
+def lrps(folder, totals, outcomes):
+    small = np.where(outcomes, 2000, 500)
+    return coho.logistic_lrps(write_smu(folder, {"A": small, "B": totals - small}, benchmarks=fixed(1000)))["lrp"]
+
+
+def test_with_fixed_benchmarks_and_a_long_series_it_agrees_with_logistic(tmp_path):
+    generator = np.random.default_rng(1)
+    totals = generator.uniform(5000, 40_000, 990)
+    table = lrps(tmp_path, totals, generator.random(990) < expit((totals - 20_000) / 4000))
+    published, bayes = (
+        pick(table, method=method).select("estimate", "lower", "upper").to_numpy()
+        for method in ("logistic", "logistic_bayes")
+    )
+    assert bayes == approx(published, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("outcomes", "flag"), [([1] * 15, "no contrast"), ([0] * 15, "no contrast"), ([0, 1], "only 2 years")]
+)
+def test_it_answers_and_says_when_the_prior_drives_it(tmp_path, outcomes, flag):
+    row = one(lrps(tmp_path, 5000 + 500 * np.arange(len(outcomes)), outcomes), method="logistic_bayes", probability=0.5)
+    assert 0 < row["lower"] < row["estimate"] < row["upper"]
+    assert "The prior drives it" in row["note"]
+    assert flag in row["note"]
+
+
+def test_it_scales_exactly_with_the_unit(tmp_path):
+    found = []
+    for unit in (1, 1000):
+        tables = [
+            read(EXAMPLE / name).with_columns(pl.col("^(spawners|recruits).*$") / unit)
+            for name in ("spawners.csv", "recruits.csv")
+        ]
+        table = coho.logistic_lrps(write_smu(tmp_path, *tables, benchmarks=ricker()))["lrp"]
+        found.append(pick(table, method="logistic_bayes").select("estimate", "lower", "upper").to_numpy() * unit)
+    assert found[0] == approx(found[1], rel=1e-9)
+
+
+def test_the_chance_of_red_follows_the_benchmarks_distribution(tmp_path):
+    habitat = {
+        "method": "habitat",
+        "log_alpha": {"mean": 1},
+        "srep": {cu: {"estimate": 1000, "log_sd": 0.5} for cu in "AB"},
+    }
+    counts = 193.17 * np.exp(0.5 * np.array([0, 1.2816, -3]))
+    results = coho.assess_status(
+        write_smu(tmp_path, {"A": counts, "B": [*counts[:2], None]}, benchmarks={"h": habitat})
+    )
+    assert pick(results["cu_status"], cu="A")["p_below"].to_list() == approx([0.5, 0.1, 0.9987], abs=0.015)
+    assert results["smu_status"]["p_below"].to_list()[:2] == approx([0.75, 0.19], abs=0.015)
+    assert results["smu_status"]["likelihood"].to_list() == ["likely", "unlikely", None]
+
+
+def test_the_chance_of_below_agrees_with_each_lrps_limits(example):
+    table = (
+        example["smu_status"]
+        .join(example["lrp"], on=["benchmark", "method", "probability"])
+        .join(example["aggregate"], on="year")
+    )
+    mean, chance = pl.col("generational_mean"), pl.col("p_below")
+    table = table.drop_nulls(["p_below"])
+    assert set(table["method"]) == {"logistic", "logistic_bayes", "projection"}
+    assert table.select(((chance > 0.5) == (pl.col("status") == "below")).all()).item()
+    assert (
+        table.filter(pl.col("method") != "projection")
+        .select(((chance < 0.025) == (mean > pl.col("upper"))).all())
+        .item()
+    )
+
+
+def test_the_likelihood_words():
+    assert [likelihood(p) for p in (0.005, 0.05, 0.5, 0.66, 0.9, 0.99)] == [
+        "exceptionally unlikely",
+        "very unlikely",
+        "about as likely as not",
+        "likely",
+        "very likely",
+        "virtually certain",
+    ]
