@@ -42,6 +42,7 @@ lint: .venv/dev ## Check style and types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 bench: .venv/dev rpy2 ## Measure speed and memory
 	$(BIN)/python -m perf

@@ -28,8 +28,10 @@ if TYPE_CHECKING:
     from coho_toolkit.api.comparing import diff_results
     from coho_toolkit.api.doctor import inspect_install
     from coho_toolkit.api.from_files import infill_streams, make_brood_table, rapid_status_from_files
+    from coho_toolkit.api.harvesting import allowable_harm, compare_models, harvest_grid, harvest_history
+    from coho_toolkit.api.regional import harvest_policies, meta_analysis
     from coho_toolkit.api.saving import save_results, write_report
-    from coho_toolkit.api.starting import init_smu
+    from coho_toolkit.api.starting import check_smu, init_smu
     from coho_toolkit.api.updating import annual_update
     from coho_toolkit.inputs.loading import load_smu, load_stock_recruit_file
     from coho_toolkit.inputs.smu import Smu
@@ -42,14 +44,20 @@ __all__ = [
     "Results",
     "Smu",
     "__version__",
+    "allowable_harm",
     "annual_update",
     "assess",
     "assess_many",
     "assess_status",
     "bin_simulations",
+    "check_smu",
+    "compare_models",
     "cross_check",
     "diff_results",
     "estimate_benchmarks",
+    "harvest_grid",
+    "harvest_history",
+    "harvest_policies",
     "infill_streams",
     "init_smu",
     "inspect_install",
@@ -57,6 +65,7 @@ __all__ = [
     "load_stock_recruit_file",
     "logistic_lrps",
     "make_brood_table",
+    "meta_analysis",
     "projection_lrps",
     "rapid_status_from_files",
     "read_results",
@@ -73,10 +82,12 @@ _HOMES = {
     "api.doctor": "inspect_install",
     "api.from_files": "infill_streams make_brood_table rapid_status_from_files",
     "api.saving": "save_results write_report",
-    "api.starting": "init_smu",
+    "api.starting": "check_smu init_smu",
     "api.checking": "cross_check retrospective",
     "api.comparing": "diff_results",
     "api.updating": "annual_update",
+    "api.regional": "harvest_policies meta_analysis",
+    "api.harvesting": "allowable_harm compare_models harvest_grid harvest_history",
     "inputs.loading": "load_smu load_stock_recruit_file",
     "inputs.smu": "Smu",
     "results.folder": "read_results",

@@ -98,7 +98,11 @@ def against_reference(r: R, assessment: Assessment, context: Context) -> list[Co
     if smu.settings.projection:
         from coho_toolkit.crosscheck.projections import projection_check
 
-        checks += [projection_check(each, smu.settings.projection) for each in assessment.base_projections if each.plan]
+        checks += [
+            projection_check(each, smu.settings.projection)
+            for each in assessment.base_projections
+            if each.plan and not each.plan.draws.model.uses("lower")
+        ]
     with context.progress("Checking against R", None):
         return list(run_checks(r, checks))
 

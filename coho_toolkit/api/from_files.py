@@ -48,20 +48,40 @@ def infill_streams(
 
 
 def make_brood_table(
-    file: PathLike, *, ages: PathLike | None = None, age_shares: Mapping[int, float] | None = None, **table: Any
+    file: PathLike,
+    *,
+    ages: PathLike | None = None,
+    age_shares: Mapping[int, float] | None = None,
+    age_model: PathLike | None = None,
+    younger_age: int = 3,
+    first_year: int | None = None,
+    **table: Any,
 ) -> Results:
-    """Recruits by brood from returns. The shares of each return year by age come from the file itself, from the
-    file `ages`, or as constants. `table` takes the keys of [recruits]: sheet, columns, keep, drop...
+    """Recruits by brood from returns. The shares of each return year by age come from the file itself, from the file
+    `ages`, or as constants; or the file `age_model` splits each brood between `younger_age` and the next.
+
+    `table` takes the keys of [recruits]: sheet, columns, keep, drop...
     """
-    if ages is not None and age_shares:
-        raise InputError("--ages and --age-share both give the age shares. Use one.")
+    if sum(map(bool, (ages, age_shares, age_model))) > 1:
+        raise InputError("--ages, --age-share and --age-model each give the ages. Use one.")
     reading, source = Reading(Path()), validate(TableFile, {"file": str(file), **table}, "The options")
-    series, own = brood_table.read_returns(source, reading)
-    if age_shares:
-        shares = brood_table.constant_shares(age_shares)
+    series, own = brood_table.read_returns(source, first_year, reading)
+    cus = [each.cu for each in series]
+    if age_model:
+        coefficients = brood_table.read_age_model(TableFile(file=str(age_model)), cus, reading)
+        tables = [brood_table.by_age_model(each, coefficients[each.cu], younger_age) for each in series]
     else:
         holder = own if ages is None else read_table(TableFile(file=str(ages)), brood_table.AGE_ROLES, reading)
-        shares = brood_table.read_age_shares(holder, [each.cu for each in series])
-    tables = {"brood_table": prepared_tables.brood_table([brood_table.by_brood(each, shares) for each in series])}
-    settings = {**source.model_dump(), "ages": ages and str(ages), "age_shares": age_shares}
-    return _results("prepare brood-table", file, settings, reading, tables)
+        shares = brood_table.constant_shares(age_shares) if age_shares else brood_table.read_age_shares(holder, cus)
+        tables = [brood_table.by_brood(each, shares) for each in series]
+    files = {"ages": ages and str(ages), "age_model": age_model and str(age_model)}
+    settings = {
+        **source.model_dump(),
+        **files,
+        "age_shares": age_shares,
+        "younger_age": younger_age,
+        "first_year": first_year,
+    }
+    return _results(
+        "prepare brood-table", file, settings, reading, {"brood_table": prepared_tables.brood_table(tables)}
+    )

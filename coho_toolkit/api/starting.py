@@ -1,10 +1,14 @@
-"""Starts a new SMU folder."""
+"""Starts an SMU folder, and checks one."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from coho_toolkit.api.running import PathLike
-from coho_toolkit.errors import InputError
+from coho_toolkit.errors import InputError, Problems
+from coho_toolkit.inputs.loading import build_smu, read_document
+from coho_toolkit.inputs.regional import check_regional
+from coho_toolkit.inputs.smu import Source
 from coho_toolkit.resources import bundled
 from coho_toolkit.text import did_you_mean, listed
 
@@ -13,9 +17,27 @@ def examples() -> list[str]:
     return sorted(folder.name for folder in bundled("data").iterdir() if (folder / "smu.toml").exists())
 
 
-def init_smu(folder: PathLike, *, example: str | None = None) -> list[str]:
-    """Write a commented smu.toml, or a copy of a bundled example, and return the files' names. Nothing is replaced."""
-    if example is None:
+def init_smu(
+    folder: PathLike,
+    *,
+    example: str | None = None,
+    from_files: Sequence[PathLike] = (),
+    generation: int | None = None,
+    **table: Any,
+) -> tuple[list[str], list[str]]:
+    """Write a commented smu.toml; or a copy of a bundled example; or copies of the user's files with an smu.toml for them.
+
+    `table` takes keys that describe those files: columns, sheet, decimal, missing. Nothing is replaced.
+    Returns the names of the files written, and every guess that was made.
+    """
+    notices: list[str] = []
+    if (example and from_files) or ((table or generation) and not from_files):
+        raise InputError("--from does not go with --example, and the options that describe files need --from.")
+    if from_files:
+        from coho_toolkit.inputs.drafting import draft
+
+        files, notices = draft(Path(folder), [Path(file) for file in from_files], generation, table)
+    elif example is None:
         files = {"smu.toml": (bundled("data") / "template.toml").read_bytes()}
     elif example in examples():
         files = {
@@ -24,15 +46,36 @@ def init_smu(folder: PathLike, *, example: str | None = None) -> list[str]:
     else:
         raise InputError(f'There is no example "{example}". {did_you_mean(example, examples())}')
     _write_new(Path(folder), files)
-    return list(files)
+    return list(files), notices
+
+
+def _same(path: Path, content: bytes) -> bool:
+    """A data file may already be in the folder; an smu.toml may not."""
+    return path.suffix != ".toml" and path.is_file() and path.read_bytes() == content
 
 
 def _write_new(folder: Path, files: Mapping[str, bytes]) -> None:
-    if present := [name for name in files if (folder / name).exists()]:
+    if present := [name for name in files if (folder / name).exists() and not _same(folder / name, files[name])]:
         raise InputError(f"{folder}: it already holds {listed(present)}. Choose another folder; nothing was changed.")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name, content in files.items():
-            (folder / name).write_bytes(content)
+            if not (folder / name).exists():
+                (folder / name).write_bytes(content)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written ({error.strerror}). Choose another folder.") from error
+
+
+def check_smu(path: PathLike, overrides: Mapping[str, Any] | None = None) -> Source:
+    """Read smu.toml and everything that it points at. Raises InputError with every fault; `notices` has the guesses."""
+    document, name, reading = read_document(path, overrides)
+    problems, checked = Problems(), []
+    is_regional = bool(document.keys() & {"meta", "policies"})
+    if is_regional:
+        with problems.gathering():
+            checked.append(check_regional(document, name, reading))
+    if not is_regional or document.keys() & {"spawners", "recruits"}:
+        with problems.gathering():
+            checked.append(build_smu(document, name, reading))
+    problems.raise_any()
+    return checked[-1]

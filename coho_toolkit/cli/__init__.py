@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from coho_toolkit.cli import assessing, from_files, reviewing, setup
+from coho_toolkit.cli import assessing, from_files, harvesting, regional, reviewing, setup
 from coho_toolkit.cli.options import command_adder
 from coho_toolkit.version import __version__
 
@@ -22,6 +22,7 @@ def _group(help_text: str) -> typer.Typer:
 
 app = _group("Limit Reference Points for Pacific salmon. To begin: coho init FOLDER --example interior-fraser-coho")
 lrp = _group("Aggregate-abundance LRPs.")
+harvest = _group("Harvest advice.")
 prepare = _group("Make the tables that smu.toml points at.")
 
 
@@ -43,6 +44,9 @@ command_adder(app)(setup.init, setup.check, assessing.report, setup.doctor)
 command_adder(app)(reviewing.retro, reviewing.crosscheck, reviewing.diff, reviewing.update)
 command_adder(lrp)(assessing.logistic, assessing.projection, from_files.bin_)
 command_adder(prepare)(from_files.infill, from_files.brood_table)
+command_adder(app)(harvesting.compare, regional.meta)
+command_adder(harvest)(harvesting.grid, harvesting.history, harvesting.harm, regional.policies)
+app.add_typer(harvest, name="harvest")
 app.add_typer(lrp, name="lrp")
 app.add_typer(prepare, name="prepare")
 

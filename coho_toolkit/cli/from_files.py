@@ -117,6 +117,11 @@ def brood_table(
     age_share: Annotated[
         list[str] | None, typer.Option(metavar="AGE=SHARE", help="A constant age share. Repeatable.")
     ] = None,
+    age_model: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Each CU's logit_intercept and logit_slope.")
+    ] = None,
+    younger_age: Annotated[int, typer.Option(min=1, max=19, help="The age whose share the age model gives.")] = 3,
+    from_: Annotated[int | None, typer.Option("--from", metavar="YEAR", help="Leave out earlier years.")] = None,
     column: o.Column = None,
     sheet: o.Sheet = None,
     keep: Keep = None,
@@ -135,4 +140,16 @@ def brood_table(
     except ValueError as error:
         raise InputError("--age-share: write each as AGE=SHARE, like --age-share 3=0.9.") from error
     table = table_options(column, sheet, decimal, missing, keep=keep, drop=drop)
-    finish(coho.make_brood_table(file, ages=ages, age_shares=shares or None, **table), out, quiet)
+    finish(
+        coho.make_brood_table(
+            file,
+            ages=ages,
+            age_shares=shares or None,
+            age_model=age_model,
+            younger_age=younger_age,
+            first_year=from_,
+            **table,
+        ),
+        out,
+        quiet,
+    )

@@ -72,8 +72,8 @@ def run_options(
     }
 
 
-def smu_command(name: str, function: str, help_text: str) -> Callable[..., None]:
-    """A command that calls one public function on an SMU."""
+def smu_command(name: str, function: str, help_text: str, *, report: bool = False) -> Callable[..., None]:
+    """A command that calls one public function on an SMU, and may draw a report."""
 
     def command(
         smu: SmuPath,
@@ -82,11 +82,20 @@ def smu_command(name: str, function: str, help_text: str) -> Callable[..., None]
         seed: Seed = None,
         engine: Engine = "auto",
         jobs: Jobs = None,
+        language: Annotated[
+            Literal["en", "fr"], typer.Option(help="The language of the report.", hidden=not report)
+        ] = "en",
         quiet: Quiet = False,
     ) -> None:
         from coho_toolkit.cli.display import finish
 
-        finish(getattr(coho_toolkit, function)(load(smu, set_), **run_options(seed, engine, jobs, quiet)), out, quiet)
+        finish(
+            getattr(coho_toolkit, function)(load(smu, set_), **run_options(seed, engine, jobs, quiet)),
+            out,
+            quiet,
+            report=report,
+            language=language,
+        )
 
     command.__name__, command.__doc__ = name, help_text
     return command

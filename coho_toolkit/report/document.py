@@ -2,12 +2,14 @@
 
 import base64
 import io
+import re
 import warnings
 
 import jinja2
 import matplotlib.figure
 import matplotlib.style
 
+from coho_toolkit.errors import InputError
 from coho_toolkit.report import drawing
 from coho_toolkit.report.blocks import Figure
 from coho_toolkit.report.language import Language
@@ -34,6 +36,8 @@ def render_figure(figure: Figure) -> dict[str, bytes]:
 
 def report_files(results: Results, language: str) -> dict[str, bytes]:
     """By path within the result folder."""
+    if language not in ("en", "fr"):
+        raise InputError(f'There is no report in "{language}". Use en or fr.')
     t = Language(language)
     parts = sections(results, t)
     figures = [block for section in parts for block in section.blocks if isinstance(block, Figure)]
@@ -52,6 +56,9 @@ def report_files(results: Results, language: str) -> dict[str, bytes]:
     page = environment.get_template(REPORT).render(
         t=t,
         record=results.record,
+        unbroken=lambda cell: re.sub(
+            r"\(\S+ (to|à) \S+\)", lambda limits: limits[0].replace(" ", "\N{NO-BREAK SPACE}"), cell
+        ),
         sections=parts,
         kind=lambda block: type(block).__name__,
         image=lambda figure: embedded[id(figure)],

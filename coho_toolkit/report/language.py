@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from coho_toolkit import text
+from coho_toolkit.report import french
 
 NOTHING = "\N{EN DASH}"
 
@@ -15,15 +16,16 @@ class Language:
 
     def __call__(self, template: str, *values: Any) -> str:
         """A sentence of the report, with {0}, {1}... filled in."""
+        template = french.phrases().get(template, template) if self.code == "fr" else template
         return template.format(*values) if values else template
 
     def note(self, note: str | None) -> str:
         """A note or warning from the results."""
-        return note or ""
+        return french.translate(note) if note and self.code == "fr" else note or ""
 
     def digits(self, english: str) -> str:
         """Numbers written the English way, in this language's way."""
-        return english
+        return french.numerals(english) if self.code == "fr" else english
 
     def fish(self, value: float | None) -> str:
         return NOTHING if value is None or not math.isfinite(value) else self.digits(text.fish(value))

@@ -35,7 +35,12 @@ def logistic(results: Results, t: Language) -> Iterator[Section]:
             "and 95% bands. Bars mark the LRP and its 95% limits."
         )
         flags = [
-            f"{row['benchmark']}, {method_label(t, row['method'], row['probability'])}: {t.note(row['note'])}"
+            t(
+                "{0}, {1}: {2}",
+                row["benchmark"],
+                method_label(t, row["method"], row["probability"]),
+                t.note(row["note"]),
+            )
             for row in rows(_lowest(results).drop_nulls("note"))
         ]
         yield Section(

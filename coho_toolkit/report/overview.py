@@ -73,7 +73,7 @@ def _four_panels(results: Results, by_benchmark: dict[str, Totals], t: Language,
         pl.col("probability") == pl.col("probability").min(), pl.col("scenario").fill_null("default") == "default"
     )
     for index, lrp in enumerate(rows(lowest.drop_nulls("estimate").head(_MOST_LINES))):
-        label = f"{t('LRP')} {lrp['benchmark']}: {method_label(t, lrp['method'], lrp['probability'])}" + (
+        label = f"{t('LRP')} {lrp['benchmark']}, {method_label(t, lrp['method'], lrp['probability'])}" + (
             " *" if lrp["note"] else ""
         )
         axes["spawners"].axhline(lrp["estimate"], linewidth=1.1, label=label, **drawing.line(index))

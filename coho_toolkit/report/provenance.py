@@ -14,6 +14,8 @@ CITATIONS = {
     "2019/001": "Korman, J., Sawada, J. and Bradford, M.J. 2019. Evaluation framework for assessing potential Pacific Salmon "
     "Commission reference points for population status and associated allowable exploitation rates for Strait of Georgia and "
     "Fraser River coho salmon management units.",
+    "2005/093": "Folkes, M., Ionson, B. and Irvine, J.R. 2005. Scientific advice for input to the Allowable Harm Assessment for "
+    "Interior Fraser coho salmon.",
     "2014/089": "Korman, J. and Tompkins, A. 2014. Estimating regional distributions of freshwater stock productivity, carrying "
     "capacity, and sustainable harvest rates for coho salmon using a hierarchical Bayesian modelling.",
     "2014/090": "Korman, J. and Tompkins, A. 2014. Comparison of the fishery and conservation performance of fixed- and "

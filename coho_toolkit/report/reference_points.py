@@ -14,6 +14,7 @@ from coho_toolkit.results.record import Results
 ESTIMATORS = {
     "mle": "mode",
     "posterior": "posterior",
+    "posterior_mean": "posterior means",
     "monte_carlo": "Monte Carlo",
     "empirical": "percentile",
     "fixed": "given",
@@ -30,17 +31,15 @@ class Totals(NamedTuple):
 
 def in_use(results: Results) -> pl.DataFrame:
     """The rows of benchmarks.csv from the estimator that status uses."""
-    by_posterior = []
+    used = pl.lit("mle")
     for name, settings in results.record["settings"].get("benchmarks", {}).items():
         for part in settings.get("parts", [settings]):
-            if part.get("estimator") == "posterior":
-                names = [each.casefold() for each in part["cus"] or []]
-                named = pl.any_horizontal(
-                    pl.col("cu", "subpopulation").str.to_lowercase().is_in(names).fill_null(False)
-                )
-                by_posterior.append((pl.col("benchmark") == name) & (named if names else True))
-    unused = pl.when(pl.any_horizontal(False, *by_posterior)).then(pl.lit("mle")).otherwise(pl.lit("posterior"))
-    return with_unit(results["benchmarks"].filter(pl.col("estimator") != unused))
+            names = [each.lower() for each in part["cus"] or []]
+            named = pl.any_horizontal(pl.col("cu", "subpopulation").str.to_lowercase().is_in(names).fill_null(False))
+            own = (pl.col("benchmark") == name) & (named if names else True)
+            used = pl.when(own).then(pl.lit(part.get("estimator", "mle"))).otherwise(used)
+    is_fit = pl.col("estimator").is_in(["mle", "posterior", "posterior_mean"])
+    return with_unit(results["benchmarks"].filter(~is_fit | (pl.col("estimator") == used)))
 
 
 def totals(benchmark: pl.DataFrame) -> Totals:
@@ -97,7 +96,9 @@ def reference_points(results: Results, t: Language) -> Iterator[Section]:
     if blocks:
         caution = Paragraph(t("The upper stock reference and the removal reference are candidates: managers set them."))
         yield Section(
-            t("Reference points"), [*blocks, *notes.blocks(), caution], in_summary=not results["smu_status"].height
+            t("Reference points"),
+            [*blocks, *notes.blocks(), caution],
+            in_summary=results.record["command"] == "benchmarks",
         )
 
 

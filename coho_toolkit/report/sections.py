@@ -3,10 +3,15 @@
 from coho_toolkit.report.answer import answer, warnings
 from coho_toolkit.report.blocks import Section
 from coho_toolkit.report.changes import changes
+from coho_toolkit.report.comparison import comparison
 from coho_toolkit.report.crosscheck import crosscheck
+from coho_toolkit.report.harm import harm
+from coho_toolkit.report.harvest import harvest
 from coho_toolkit.report.language import Language
 from coho_toolkit.report.logistic import logistic
+from coho_toolkit.report.meta import meta
 from coho_toolkit.report.overview import overview
+from coho_toolkit.report.policies import policies
 from coho_toolkit.report.projection import projection
 from coho_toolkit.report.provenance import provenance
 from coho_toolkit.report.recruitment import recruitment
@@ -18,6 +23,9 @@ from coho_toolkit.results.record import Results
 _FINDINGS = (
     answer,
     changes,
+    comparison,
+    harvest,
+    harm,
     reference_points,
     overview,
     status,
@@ -26,6 +34,8 @@ _FINDINGS = (
     projection,
     retrospective,
     crosscheck,
+    meta,
+    policies,
 )
 
 

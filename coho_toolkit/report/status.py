@@ -26,7 +26,7 @@ _MOST_METRIC_UNITS = 30
 def status(results: Results, t: Language) -> Iterator[Section]:
     blocks: list[Block] = []
     by_method = {
-        ": ".join(filter(None, [benchmark, method_label(t, method, probability)])): part
+        ", ".join(filter(None, [benchmark, method_label(t, method, probability)])): part
         for (benchmark, method, probability), part in groups(
             results["smu_status"], "benchmark", "method", "probability"
         )
