@@ -26,7 +26,7 @@ _RULE_KEYS = {
 
 
 class MetaSampling(Sampling):
-    adapt_delta: Probability = 0.95
+    adapt_delta: Probability = 0.99
 
 
 class Index(Section):
