@@ -11,6 +11,11 @@ def fold(name: str) -> str:
     return " ".join(name.split()).casefold()
 
 
+def natural(name: str) -> tuple[str, str]:
+    """A sort key that puts "CU 2" before "CU 10"."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold()), name
+
+
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest of the known names, or lists them if none is near."""
     by_fold = {fold(candidate): candidate for candidate in known}

@@ -26,13 +26,14 @@ def bin_simulations(
     if not paths or len({path.resolve() for path in paths}) < len(paths):
         raise InputError("Give at least one file, and each file once.")
     settings = validate(Binning, {"bin_width": PAPER_BIN_WIDTH, **binning}, "The options")
+    notices: list[str] = []
     with ThreadPoolExecutor(1) as beside:
-        hashes = beside.map(sha256, paths)
-        found = bin_files(paths, weights, settings, after_year)
+        hashes = beside.map(sha256, paths)  # a file that cannot be read is reported by bin_files
+        found = bin_files(paths, weights, settings, after_year, notices)
         inputs = dict(zip(map(str, paths), hashes, strict=True))
     tables = {
         "lrp": frame("lrp", projection_tables.lrps(found)),
         "projection_curve": frame("projection_curve", projection_tables.curves(found)),
     }
     used = {**settings.model_dump(), "weights": weights and list(weights), "after_year": after_year}
-    return Results(tables, make_record("lrp bin", found[0].benchmark, used, inputs, []))
+    return Results(tables, make_record("lrp bin", found[0].benchmark, used, inputs, notices))

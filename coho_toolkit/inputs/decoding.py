@@ -1,6 +1,7 @@
 """From a file's bytes to its text, however the editor or spreadsheet saved it."""
 
 import codecs
+import re
 import unicodedata
 from pathlib import Path
 
@@ -49,6 +50,8 @@ def decode(content: bytes, name: str, notices: list[str]) -> str:
             text = content.decode(encoding or "utf-8")
         except UnicodeDecodeError:
             if encoding:
+                raise
+            if re.search(rb"\xc3[\x80-\xbf]", content):  # an accent in UTF-8: one name could come out as two
                 raise
             text = content.decode("cp1252")
             notices.append(f"{name}: not UTF-8, so it was read as Windows-1252. Check the accents in its names.")

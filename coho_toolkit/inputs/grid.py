@@ -18,6 +18,7 @@ HeadingTest = Callable[[str], bool]
 
 _SEPARATORS = ",;\t|"
 _HEADER_SEARCH_ROWS = 50
+_CONTROLS = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f]")
 _INVISIBLE = dict.fromkeys(map(ord, "\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}\N{SOFT HYPHEN}"))
 
 
@@ -134,7 +135,7 @@ def _trim(cell: str) -> str:
         return cell
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
-    return " ".join(cell.split())
+    return " ".join((cell if cell.isprintable() else _CONTROLS.sub("", cell)).split())
 
 
 def _without_footnotes(

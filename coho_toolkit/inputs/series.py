@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from coho_toolkit.arrays import BoolArray, FloatArray, IntArray, frozen
+from coho_toolkit.text import natural
 
 
 @dataclass(frozen=True)
@@ -21,8 +22,8 @@ class Unit:
 
 
 def make_units(keys: Iterable[tuple[str, str | None]]) -> tuple[Unit, ...]:
-    """Units in alphabetical order. A sub-population's name gains its CU's where two CUs share it."""
-    ordered = sorted(set(keys), key=lambda key: (key[0].casefold(), (key[1] or "").casefold()))
+    """Units in order of name. A sub-population's name gains its CU's where two CUs share it."""
+    ordered = sorted(set(keys), key=lambda key: (natural(key[0]), natural(key[1] or "")))
     uses = Counter(part for _, part in ordered)
     return tuple(
         Unit(cu, part, cu if part is None else part if uses[part] == 1 else f"{cu}/{part}") for cu, part in ordered

@@ -7,9 +7,11 @@ from pathlib import Path
 import polars as pl
 
 from coho_toolkit.errors import InputError
-from coho_toolkit.inputs.decoding import decode, require_file
+from coho_toolkit.inputs.decoding import require_file
 from coho_toolkit.inputs.grid import split_text
 from coho_toolkit.inputs.roles import Roles, assign
+from coho_toolkit.inputs.settings.files import TableFile
+from coho_toolkit.inputs.table import Reading, read_table
 from coho_toolkit.text import listed
 
 ROLES = Roles(
@@ -23,6 +25,7 @@ ROLES = Roles(
 )
 _NEEDED = {"year": "year", "trial": "iteration", "aggregate": "sAg", "share_above": "ppnCUsLowerBM"}
 _HEAD_BYTES = 4096
+_STREAM_FROM = 2 * 2**20  # bytes
 
 
 @contextmanager
@@ -36,8 +39,8 @@ def polars_faults(path: Path) -> Iterator[None]:
         ) from error
 
 
-def scan_simulations(path: Path) -> pl.LazyFrame:
-    """The file's columns under our names."""
+def scan_simulations(path: Path, notices: list[str]) -> pl.LazyFrame:
+    """The file's columns under our names. Large files must be as a program writes them; others may have been saved by hand."""
     with polars_faults(path):
         require_file(path)
         with path.open("rb") as file:
@@ -46,12 +49,15 @@ def scan_simulations(path: Path) -> pl.LazyFrame:
             frame = pl.scan_parquet(path, glob=False)
             headings = frame.collect_schema().names()
             return frame.select(**{role: pl.nth(column) for role, column in _columns(headings, path).items()})
-        if b"\0" in head or b"\n" not in head:
-            raise InputError(
-                f'{path.name}: simulation output must be Parquet, or "CSV UTF-8" with rows of data. Save it so.'
-            )
-        first_line = decode(head[: head.index(b"\n")], path.name, [])
-        rows, separator = split_text(first_line, path.name, lambda cell: ROLES.recognise(cell) is not None)
+        first_line = head.partition(b"\n")[0]
+        is_plain = (
+            first_line.isascii() and b"\0" not in head and len(first_line) < len(head) and b"year" in first_line.lower()
+        )
+        if path.stat().st_size < _STREAM_FROM or not is_plain:
+            return _read_whole(path, notices).lazy()
+        rows, separator = split_text(
+            first_line.decode().strip(), path.name, lambda cell: ROLES.recognise(cell) is not None
+        )
         columns = _columns([cell.strip() for cell in rows[0]], path)
         numeric = {column for role, column in columns.items() if role != "scenario"}
         frame = pl.scan_csv(
@@ -64,6 +70,17 @@ def scan_simulations(path: Path) -> pl.LazyFrame:
             encoding="utf8-lossy",
         )
         return frame.select(**{role: pl.nth(column) for role, column in columns.items()})
+
+
+def _read_whole(path: Path, notices: list[str]) -> pl.DataFrame:
+    table = read_table(TableFile(file=path.name), ROLES, Reading(path.parent, notices=notices))
+    _columns(table.grid.headings, path)
+    columns = {
+        role: pl.Series(table.cells(role)) if role == "scenario" else pl.Series(table.numbers(role), nan_to_null=True)
+        for role in table.columns
+    }
+    table.problems.raise_any()
+    return pl.DataFrame(columns)
 
 
 def _columns(headings: list[str], path: Path) -> dict[str, int]:

@@ -20,6 +20,7 @@ from coho_toolkit.text import did_you_mean, fold, listed
 
 _YES = frozenset({"true", "t", "yes", "y", "1", "1.0", "vrai", "oui"})
 _NO = frozenset({"false", "f", "no", "n", "0", "0.0", "faux", "non"})
+_TOTAL = re.compile(r"((grand|sub)[ -]?)?totals?|sum|somme|totaux", re.IGNORECASE)
 _FAULTS_A_COLUMN = 10
 _NO_YEAR = -1  # stands in for a year that has been reported as a fault
 
@@ -89,13 +90,19 @@ class Table:
         elif self._faults[role] == _FAULTS_A_COLUMN + 1:
             self.problems.add(f"{self.place}, {column}: more rows have faults. Mend those above, and check again.")
 
-    def names(self, role: str, *, may_be_blank: bool = False) -> list[str]:
+    def names(self, role: str) -> list[str]:
         """Names, with spellings that differ only in letter case made one: the commonest."""
         cells = self.cells(role)
         counts: dict[str, dict[str, int]] = {}
         for index, cell in enumerate(cells):
-            if not cell and not may_be_blank:
+            if not cell:
                 self.fault(index, role, "the name is missing. Fill it in on every row.")
+            elif _TOTAL.fullmatch(cell):
+                self.fault(
+                    index,
+                    role,
+                    f'"{cell}" looks like a sum of other rows, which would count twice. Remove or rename it.',
+                )
             spellings = counts.setdefault(fold(cell), {})
             spellings[cell] = spellings.get(cell, 0) + 1
         chosen = {}
@@ -209,7 +216,8 @@ class Table:
             row_numbers=[number for number in grid.row_numbers for _ in labels],
         )
         table = Table(long, {**self.columns, label_role: width, value_role: width + 1}, self.source, self.notices)
-        table._cell_headings = {value_role: [grid.headings[column] for _ in grid.rows for column in labels]}
+        headings = [grid.headings[column] for _ in grid.rows for column in labels]
+        table._cell_headings = {label_role: headings, value_role: headings}
         return table
 
 
@@ -242,7 +250,8 @@ def _rows_with(grid: Grid, heading: str, values: Sequence[str | int | bool]) -> 
     found = np.zeros(len(cells), dtype=np.bool_)
     for value in values:
         word = fold(str(value))
-        matches = np.isin(cells, list(_YES if word == "true" else _NO if word == "false" else {word}))
+        spellings = _YES if word == "true" else _NO if word == "false" else {word, f"{word}.0", f"{word},0"}
+        matches = np.isin(cells, list(spellings))
         if not matches.any():
             known = sorted({row[column] for row in grid.rows} - {""})
             raise InputError(f'{grid.place}, column "{heading}": no row has "{value}". {did_you_mean(word, known)}')

@@ -28,8 +28,8 @@ class _Stack:
     last_year: int
 
 
-def _count_file(path: Path, settings: Binning, after_year: int | None) -> dict[str, _Stack]:
-    frame = scan_simulations(path).drop_nulls("share_above")  # samSim leaves it empty before the projection
+def _count_file(path: Path, settings: Binning, after_year: int | None, notices: list[str]) -> dict[str, _Stack]:
+    frame = scan_simulations(path, notices).drop_nulls("share_above")  # samSim leaves it empty before the projection
     totals: dict[object, _Totals] = {}
     with polars_faults(path):
         stacked_by = next((name for name in ("scenario", "exploitation") if name in frame.collect_schema()), None)
@@ -102,12 +102,16 @@ class _Totals:
 
 
 def bin_files(
-    paths: Sequence[Path], weights: Sequence[float] | None, settings: Binning, after_year: int | None
+    paths: Sequence[Path],
+    weights: Sequence[float] | None,
+    settings: Binning,
+    after_year: int | None,
+    notices: list[str],
 ) -> list[ProjectionResult]:
     """One curve for each stacked scenario or exploitation rate, pooled over the files."""
     if weights is not None and (len(weights) != len(paths) or not all(0 < weight < np.inf for weight in weights)):
         raise InputError(f"--weight: give one positive weight for each of the {len(paths)} files, in their order.")
-    files = [_count_file(path, settings, after_year) for path in paths]
+    files = [_count_file(path, settings, after_year, notices) for path in paths]
     labels = list(dict.fromkeys(label for file in files for label in sorted(file)))
     name = paths[0].stem.removeprefix("projLRPDat_").removeprefix("trajectories_") if len(paths) == 1 else "combined"
     results = []

@@ -147,6 +147,11 @@ def test_pitfall_13_a_missing_code_is_not_a_count(tmp_path):
         ('year,spawners,note\n2000,1,"x\n2001,2,y\n', "row 2: a quotation mark is not closed"),
         ("year,spawners\n", "no rows of data"),
         ("", "it is empty"),
+        ("cu,2000,2001\nA,1,2\nTotal,1,2\n", "would count twice"),
+        (
+            "cu,year,spawners\nBaie Noël,2000,1\n".encode() + "Baie Noël,2001,1\n".encode("cp1252"),
+            "not readable as text",
+        ),
         ("cu,year,spawners\nA,2000,1\n,2001,2\n", "the name is missing"),
         ("year,spawners\n2000,1\n200,2\n", "mistyped year"),
         ("year,spawners\n2000,inf\n", "not a number"),

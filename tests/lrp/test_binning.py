@@ -5,6 +5,7 @@ from pytest import approx
 from support import estimates, one, pick, read, run
 
 import coho_toolkit as coho
+from coho_toolkit.inputs import simulations
 
 
 def records(path, by_bin, each=200, **columns):
@@ -84,6 +85,20 @@ def test_limits_respect_that_a_trials_years_depend_on_each_other(tmp_path):
         ("year,iteration,sAg,ppnCUsLowerBM\n1,1,5,NA\n", "no projected year"),
     ],
 )
-def test_faulty_output_is_refused(tmp_path, text, message):
+def test_faulty_output_is_refused(tmp_path, monkeypatch, text, message):
+    monkeypatch.setattr(simulations, "_STREAM_FROM", 0)
     (tmp_path / "a.csv").write_text(text, encoding="utf-8")
     assert message in run("lrp", "bin", tmp_path / "a.csv", "--out", tmp_path / "out", status=2).stderr
+
+
+def test_a_streamed_file_and_one_saved_by_hand_give_the_same_curve(tmp_path, monkeypatch):
+    plain = records(tmp_path / "a.csv", [0.2, 0.7], expRate=0.125)
+    (tmp_path / "b.csv").write_bytes(
+        ("My run\r" + read(plain).write_csv(separator=";", decimal_comma=True)).encode("utf-16")
+    )
+    monkeypatch.setattr(simulations, "_STREAM_FROM", 0)
+    streamed, by_hand = (
+        coho.bin_simulations([file], bin_width=100)["projection_curve"] for file in (plain, tmp_path / "b.csv")
+    )
+    assert streamed["probability"].to_list() == [0.2, 0.7]
+    assert streamed.drop("benchmark").equals(by_hand.drop("benchmark"))
