@@ -6,7 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from coho_toolkit.arrays import FloatArray, geometric_mean
+from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.series import Broods
+from coho_toolkit.inputs.settings.projection import Survival
+from coho_toolkit.inputs.smu import Smu
 
 
 class Spread(NamedTuple):
@@ -78,3 +81,22 @@ def returns_due(
             if year + age > last_year:
                 due[year + age - last_year - 1] += recruits * share
     return due, filled
+
+
+def survival_spread(smu: Smu, given: Survival) -> Spread:
+    """The distribution of log survival. Observed bounds move with a mean that the user gives."""
+    observed = log_survival(list(smu.broods.values()))
+    if observed is None:
+        if given.log_mean is None or given.log_sd is None:
+            raise InputError("projection.survival: the data hold no survival. Give log_mean and log_sd.")
+        observed = Spread(given.log_mean, given.log_sd, -50.0, 0.0)
+    moved = 0.0 if given.log_mean is None else given.log_mean - observed.mean
+    spread = Spread(
+        observed.mean + moved,
+        observed.sd if given.log_sd is None else given.log_sd,
+        observed.least + moved if given.log_min is None else given.log_min,
+        min(observed.most + moved, 0.0) if given.log_max is None else given.log_max,
+    )
+    if spread.least > spread.most:
+        raise InputError("projection.survival: log_min is above log_max. Swap them.")
+    return spread

@@ -1,6 +1,5 @@
 """Turns [projection] settings, a benchmark and the data into a Plan, estimating whatever was not given."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,10 +8,10 @@ from scipy.special import ndtr, ndtri
 
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.benchmarks.distribution import how_many
-from coho_toolkit.benchmarks.types import Benchmark, Dynamics, Thresholds, UnitBenchmark
+from coho_toolkit.benchmarks.types import Benchmark, Thresholds
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.settings.base import for_unit
-from coho_toolkit.inputs.settings.projection import Projection, Survival
+from coho_toolkit.inputs.settings.projection import Projection
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp import history
 from coho_toolkit.lrp.correlation import positive_definite, residual_correlation
@@ -223,7 +222,7 @@ class Planner:
         if not draws.gamma.any():
             return np.empty(0), 0.0
         given = self.settings.survival
-        spread = survival_spread(self.smu, given)
+        spread = history.survival_spread(self.smu, given)
         self.resolved["survival"] = dict(zip(("log_mean", "log_sd", "log_min", "log_max"), spread, strict=True))
         centre, scores = spread.mean - given.shift * spread.sd**2 / 2, SURVIVAL_SCORES
         if given.bounds == "truncate" and spread.sd > 0:
@@ -258,38 +257,3 @@ class Planner:
         caps = multiple * np.array([np.nanmax(self.smu.broods[name].recruits) for name in self.names])
         self._record("recruit_cap", caps)
         return caps
-
-
-def survival_spread(smu: Smu, given: Survival) -> history.Spread:
-    """The distribution of log survival. Observed bounds move with a mean that the user gives."""
-    observed = history.log_survival(list(smu.broods.values()))
-    if observed is None:
-        if given.log_mean is None or given.log_sd is None:
-            raise InputError("projection.survival: the data hold no survival. Give log_mean and log_sd.")
-        observed = history.Spread(given.log_mean, given.log_sd, -50.0, 0.0)
-    moved = 0.0 if given.log_mean is None else given.log_mean - observed.mean
-    spread = history.Spread(
-        observed.mean + moved,
-        observed.sd if given.log_sd is None else given.log_sd,
-        observed.least + moved if given.log_min is None else given.log_min,
-        min(observed.most + moved, 0.0) if given.log_max is None else given.log_max,
-    )
-    if spread.least > spread.most:
-        raise InputError("projection.survival: log_min is above log_max. Swap them.")
-    return spread
-
-
-def benchmark_from_draws(smu: Smu, values: Mapping[str, FloatArray], settings: Projection) -> Benchmark:
-    """A user's draws (draw, unit) as a benchmark. With gamma, it holds at the mean log survival (equation B.14)."""
-    gamma = values.get("gamma", np.zeros_like(values["beta"]))
-    reference = np.full(gamma.shape, survival_spread(smu, settings.survival).mean if gamma.any() else 0.0)
-    draws = Curves(values["log_alpha"] + gamma * reference, values["beta"], values["sigma"], gamma, reference)
-    point = draws.map(lambda each: np.median(each, axis=0))
-    return Benchmark(
-        {
-            name: UnitBenchmark(
-                Thresholds(float(point[index].lower_benchmark())), [], None, Dynamics(point[index], draws[:, index])
-            )
-            for index, name in enumerate(smu.spawners.names)
-        }
-    )

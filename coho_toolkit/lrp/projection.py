@@ -17,7 +17,8 @@ from coho_toolkit.inputs.settings.projection import Projection
 from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.binning import Binned, Counts, pool, read_off
-from coho_toolkit.lrp.planning import Planner, UnsupportedError, benchmark_from_draws
+from coho_toolkit.lrp.own_draws import benchmark_from_draws
+from coho_toolkit.lrp.planning import Planner, UnsupportedError
 from coho_toolkit.lrp.results import ProjectionResult
 from coho_toolkit.lrp.trials import Plan, count_trials, trajectories
 from coho_toolkit.simulation.compiling import LANES, blocks
