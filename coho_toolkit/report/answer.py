@@ -58,7 +58,16 @@ def answer(results: Results, t: Language) -> Iterator[Section]:
         table = Table(
             t("Status in {0} by each method", year), headings, [_row(results, t, row, notes) for row in rows(latest)]
         )
-        yield Section(t("Answer"), [*blocks, table, *notes.blocks()], in_summary=True)
+        blocks += [table, *notes.blocks()]
+        if latest["p_below"].is_between(0.01, 0.99).any():
+            blocks.append(
+                Paragraph(
+                    t(
+                        "Status uses the best estimates. The chance also allows for their uncertainty, so the two can point different ways."
+                    )
+                )
+            )
+        yield Section(t("Answer"), blocks, in_summary=True)
     elif results["cu_status"].height:
         latest = pl.concat(part.tail(1) for _, part in groups(with_unit(results["cu_status"]), "unit"))
         cells: list[list[Cell]] = [
@@ -86,6 +95,8 @@ def _headline(t: Language, name: str, year: object, latest: pl.DataFrame) -> Par
     if not by_cus.height:
         return Paragraph(t("{0} in {1}: {2} every LRP that could be estimated.", name, year, t(status)), status)
     text = t("{0} in {1}: {2} its LRP by CU status.", name, year, t(status))
+    if status == "below" and len(causes := distinct(where(by_cus, status="below"), "note")) == 1:
+        text += " " + t.note(causes[0])
     if "unknown" in found:
         text += " " + t("Some methods cannot say.")
     if disagreeing := latest.filter(~pl.col("status").is_in([status, "unknown"])).height:

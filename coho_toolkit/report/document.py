@@ -57,7 +57,7 @@ def report_files(results: Results, language: str) -> dict[str, bytes]:
         t=t,
         record=results.record,
         unbroken=lambda cell: re.sub(
-            r"\(\S+ (to|à) \S+\)", lambda limits: limits[0].replace(" ", "\N{NO-BREAK SPACE}"), cell
+            r"\(\S+ (to|à) \S+\)|p = \S+|\d+ à \d+", lambda limits: limits[0].replace(" ", "\N{NO-BREAK SPACE}"), cell
         ),
         sections=parts,
         kind=lambda block: type(block).__name__,

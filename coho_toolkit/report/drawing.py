@@ -87,6 +87,6 @@ def legend(canvas: "Canvas", columns: int = 3) -> None:
         canvas.legend(labelled.values(), names, loc="outside upper center", ncols=min(columns, len(names)))
 
 
-def pages(names: Sequence[str]) -> list[Sequence[str]]:
+def pages(names: Sequence[str], size: int = PANELS_A_FIGURE) -> list[Sequence[str]]:
     """Names in groups that each fit a printed page."""
-    return [names[start : start + PANELS_A_FIGURE] for start in range(0, min(len(names), MOST_PANELS), PANELS_A_FIGURE)]
+    return [names[start : start + size] for start in range(0, min(len(names), MOST_PANELS), size)]

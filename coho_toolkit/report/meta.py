@@ -5,13 +5,13 @@ from functools import partial
 
 import polars as pl
 
-from coho_toolkit.report import meta_figures
+from coho_toolkit.report import drawing, meta_figures
 from coho_toolkit.report.answer import Footnotes
 from coho_toolkit.report.blocks import Badge, Block, Cell, Figure, Paragraph, Section, Table
 from coho_toolkit.report.diagnostics import diagnostics_table
 from coho_toolkit.report.frames import Row, distinct, groups, rows, where
 from coho_toolkit.report.language import NOTHING, Language
-from coho_toolkit.report.meta_figures import model_name, square_pages
+from coho_toolkit.report.meta_figures import model_name
 from coho_toolkit.results.record import Results
 
 
@@ -103,7 +103,7 @@ def _streams(results: Results, t: Language, best: str) -> Iterator[Block]:
         "Smolts against spawners in each stream, with each model's median curve. The 95% band is that of {0}.",
         model_name(t, best),
     )
-    for names in square_pages(distinct(results["meta_fit"], "stream")):
+    for names in drawing.pages(distinct(results["meta_fit"], "stream"), 16):
         yield Figure("fits-by-stream", caption, partial(meta_figures.fits, results, best, names, t))
     caption = t(
         "{0}: shrinkage from each stream's own fit to the hierarchical one, with 95% limits. The dashed line is the regional median. An own fit that is unbounded or off the scale is not shown.",

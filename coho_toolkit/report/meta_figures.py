@@ -24,11 +24,6 @@ def model_name(t: Language, model: str) -> str:
     }[model]
 
 
-def square_pages(names: Sequence[str]) -> list[Sequence[str]]:
-    """Names in groups that fill a grid of four by four."""
-    return [names[start : start + 16] for start in range(0, min(len(names), drawing.MOST_PANELS), 16)]
-
-
 def fits(results: Results, best: str, names: Sequence[str], t: Language, canvas: "Canvas") -> None:
     axes = drawing.panels(canvas, t, names, (t("Spawners per km"), t("Smolts per km")), columns=4, height=1.9)
     for panel, name in zip(axes, names, strict=True):

@@ -13,7 +13,6 @@ from coho_toolkit.report.answer import Footnotes
 from coho_toolkit.report.blocks import Block, Figure, Paragraph, Section, Table
 from coho_toolkit.report.frames import distinct, groups, rows, values, where
 from coho_toolkit.report.language import Language
-from coho_toolkit.report.meta_figures import square_pages
 from coho_toolkit.results.record import Results
 
 if TYPE_CHECKING:
@@ -57,7 +56,9 @@ def policies(results: Results, t: Language) -> Iterator[Section]:
         caption = t(
             "The same trade-off in each scenario, on the same random numbers. Grey marks are the default scenario."
         )
-        blocks = [Figure("scenarios", caption, partial(_scenarios, table, names, t)) for names in square_pages(others)]
+        blocks = [
+            Figure("scenarios", caption, partial(_scenarios, table, names, t)) for names in drawing.pages(others, 16)
+        ]
         for name in others[: drawing.MOST_PANELS]:
             blocks += _table(where(table, scenario=name), t("Scenario {0}", name), t)
         if len(others) > drawing.MOST_PANELS:

@@ -86,7 +86,7 @@ def _scenarios(lrps: pl.DataFrame, t: Language, canvas: "Canvas") -> None:
     for index, (panel, name) in enumerate(zip(axes, names, strict=True)):
         own = where(lrps, benchmark=name).filter(pl.col("scenario").is_in(scenarios))
         for level, (probability, part) in enumerate(groups(own, "probability")):
-            places = np.array([scenarios.index(each) for each in part["scenario"]])
+            places = np.array([scenarios.index(each) for each in part["scenario"]]) + 0.12 * level - 0.18
             panel.hlines(places, values(part, "lower"), values(part, "upper"), color=drawing.colour(level))
             label = f"p = {t.number(probability)}"
             panel.plot(
@@ -122,5 +122,5 @@ def _correlations(pairs: pl.DataFrame, t: Language, canvas: "Canvas") -> None:
             )
         least = min(0.0, *values(pairs, "observed"), *values(pairs, "projected")) - 0.05
         panel.axline((0, 0), slope=1, color=drawing.GREY, linewidth=0.8)
-        panel.set(xlim=(least, 1), ylim=(least, 1), aspect="equal")
+        panel.set(xlim=(least, 1), ylim=(least, 1))
     drawing.legend(canvas)

@@ -34,11 +34,12 @@ def status(results: Results, t: Language) -> Iterator[Section]:
     if by_method:
         caption = t("The SMU above or below its LRP, by method and year.")
         blocks.append(Figure("status-by-method", caption, partial(_grid, by_method, ("below", "above", "unknown"), t)))
-        if uncertain := {
+        uncertain = {
             name: part
             for name, part in by_method.items()
             if part["p_below"].count() and part["method"][0] != "projection"
-        }:
+        }
+        if any(part["p_below"].is_between(0.01, 0.99).any() for part in uncertain.values()):
             caption = t("The chance that the SMU was below its LRP, by method and year. Counts are taken as exact.")
             blocks.append(Figure("chance-by-method", caption, partial(_chances, uncertain, t)))
     table = with_unit(results["cu_status"])
@@ -62,9 +63,7 @@ def status(results: Results, t: Language) -> Iterator[Section]:
         caption = t(
             "The four metrics of rapid status for each CU. Dotted lines are the thresholds of the decision tree."
         )
-        pages = [
-            judged[start : start + _METRIC_UNITS_A_FIGURE] for start in range(0, len(judged), _METRIC_UNITS_A_FIGURE)
-        ]
+        pages = drawing.pages(judged, _METRIC_UNITS_A_FIGURE)
         yield Section(
             t("Rapid-status metrics"), [Figure("metrics", caption, partial(_metrics, rapid, page, t)) for page in pages]
         )
@@ -160,8 +159,14 @@ def _spawners(table: pl.DataFrame, units: Sequence[str], t: Language, canvas: "C
                 )
             if part["lower_benchmark"].count():
                 label = " ".join(filter(None, [t("Lower benchmark"), name]))
-                panel.plot(years, values(part, "lower_benchmark"), label=label, **drawing.line(names.index(name)))
-        panel.set_ylim(bottom=0)
+                panel.plot(
+                    years,
+                    values(part, "lower_benchmark"),
+                    marker="_" if len(years) == 1 else "",
+                    label=label,
+                    **drawing.line(names.index(name)),
+                )
+        panel.set(xlim=(years[0] - 1, years[-1] + 1), ylim=(0, None))
         drawing.years_along(panel)
     drawing.legend(canvas, 4)
 

@@ -47,6 +47,10 @@ KINDS = {
     "compare": lambda _: coho.compare_models(harvest_smu()),
     "grid": lambda _: coho.harvest_grid(harvest_smu()),
     "history": lambda _: coho.harvest_history(harvest_smu()),
+    "meta": lambda _: coho.meta_analysis(
+        ROOT / "data" / "spawner-smolt", {"meta.models": ["beverton_holt"], "meta.sampling": QUICK}
+    ),
+    "policies": lambda _: coho.harvest_policies(ROOT / "data" / "metapopulation", {"policies.trials": 64}),
     "harm": lambda _: coho.allowable_harm(coho.load_smu(ROOT / "data" / "allowable-harm", {"harm.bootstraps": 5})),
 }
 
@@ -100,7 +104,7 @@ def assert_french(results):
     assert [
         text
         for text in words(results, "fr")
-        if re.search(r"\b(the|is|was|were|has|of|and|with|no)\b|\d\.\d|\d,\d{3}\b(?<!0,\d{3})", text.split("=")[0])
+        if re.search(r"\b(the|is|was|were|has|of|and|with|no)\b|\b(?<!_)\d+\.\d|\d\d,\d{3}\b", text.split("=")[0])
     ] == []
 
 
