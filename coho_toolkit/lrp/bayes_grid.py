@@ -17,9 +17,9 @@ class Prior(NamedTuple):
     """A split lognormal on the LRP, and a lognormal on the steepness. `python -m perf.study --tune` compares other values."""
 
     quantile: float = 0.25  # of the yearly critical aggregates: where the LRP's prior is centred
-    follow: float = 0.4  # how much of a draw's departure from the median draw its centre follows
-    sd_above: float = 0.2  # the SD of the log LRP above that centre
-    sd_below: float = 0.5  # wider: where failures are rare, the fitted curve crosses one half far below the data
+    follow: float = 0.5  # how much of a draw's departure from the median draw its centre follows
+    sd_above: float = 0.17  # the SD of the log LRP above that centre
+    sd_below: float = 0.8  # wider: where failures are rare, the fitted curve crosses one half far below the data
     steepness_median: float = 4.0
     steepness_log_sd: float = 0.7
 

@@ -30,8 +30,10 @@ TUNED_ON = [
     Scenario(20, 6, 0.6, 0.22),
     Scenario(25, 5, 0.45, 0.205),
     Scenario(21, 5, 0.6, 0.28),
+    Scenario(25, 5, 0.85, 0.31),
+    Scenario(21, 6, 0.78, 0.28),
 ]
-REPORT_SEED, TUNING_SEED = 3000, 2000
+REPORT_SEED, TUNING_SEED = 4000, 2000
 
 
 # Where the prior on the LRP is centred, and the rest of the prior.

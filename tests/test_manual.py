@@ -1,0 +1,58 @@
+"""The manual's commands run, its settings are real, and its links lead somewhere."""
+
+import re
+import shlex
+import tomllib
+
+import pytest
+from pydantic import BaseModel
+from support import EXAMPLE, ROOT, run
+
+import coho_toolkit as coho
+from coho_toolkit.inputs.settings import benchmarks, files, harvest, projection, smu, stock_recruit
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize(("page", "count"), [("README.md", 2), ("docs/tutorial.md", 7)])
+def test_the_commands_run_in_order(tmp_path, monkeypatch, page, count):
+    monkeypatch.chdir(tmp_path)
+    commands = [shlex.split(line) for block in blocks(page, "console") for line in block.splitlines()]
+    assert len(commands) == count
+    for command in commands:
+        run(*command[1:])
+    assert "13,506" in (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_python_example_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(blocks("docs/python.md", "python")[0], {})
+    assert coho.read_results("results").record["seed"] == 2
+
+
+def test_the_scenario_example_is_valid():
+    tables = tomllib.loads(blocks("docs/smu-toml.md", "toml")[0])["projection"]
+    assert len(coho.load_smu(EXAMPLE, {f"projection.{key}": value for key, value in tables.items()}).scenarios) == 7
+
+
+def test_every_key_is_in_the_reference():
+    text = (ROOT / "docs" / "smu-toml.md").read_text(encoding="utf-8")
+    modules = (benchmarks, files, harvest, projection, smu, stock_recruit)
+    models = [
+        each
+        for module in modules
+        for each in vars(module).values()
+        if isinstance(each, type) and issubclass(each, BaseModel)
+    ]
+    keys = {key for model in models if "regional" not in model.__module__ for key in model.model_fields}
+    assert {key for key in keys if not re.search(rf"\b{key}\b", text)} == set()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
