@@ -51,7 +51,7 @@ def test_the_engines_agree_on_a_whole_assessment(with_cmdstan, example):
 def test_pitfall_16_an_edited_program_gets_a_new_executable(with_cmdstan, monkeypatch, tmp_path):
     monkeypatch.setenv("COHO_CACHE", str(tmp_path))
     before, text = with_cmdstan.executable("stock_recruit"), cmdstan.source("stock_recruit")
-    monkeypatch.setattr(cmdstan, "source", lambda program: text.replace("0, 10", "0, 5"))
+    monkeypatch.setattr(cmdstan, "source", lambda program: text + "// edited\n")
     assert with_cmdstan.executable("stock_recruit") != before
 
 
