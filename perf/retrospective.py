@@ -45,13 +45,14 @@ def measure(scratch: Path) -> Iterator[Finding]:
         for check in fit_checks(look.smu, name, each, logistic_lrp(look.smu, each, settings, context))
     ]
     libraries = [r.reference_library()]
-    # Doing the calls twice costs one more set of fits, and no more start-up or compiling.
-    once, twice = (
-        best(lambda repeats=repeats: r.run(calls * repeats, libraries), time.perf_counter, 2) for repeats in (1, 2)
+    # Doing the calls four times costs three more sets of fits, and no more start-up or compiling.
+    once, four = (
+        best(lambda repeats=repeats: r.run(calls * repeats, libraries), time.perf_counter, 2) for repeats in (1, 4)
     )
+    theirs = (four - once) / 3
     yield Finding(
         "22 retrospective fits, R's time over ours",
-        (twice - once) / ours,
+        theirs / ours,
         ">= 3",
-        f"{twice - once:.2f} s and {ours:.2f} s",
+        f"{theirs:.2f} s and {ours:.2f} s",
     )

@@ -9,6 +9,7 @@ from coho_toolkit.arrays import FloatArray
 
 _ITERATIONS = 25
 _LARGEST_LOG_ODDS = 30
+_RIDGE = 1e-14  # keeps a singular fit invertible, far faster than a pseudo-inverse
 
 
 @dataclass(frozen=True)
@@ -35,10 +36,12 @@ def fit_glm(design: FloatArray, share: FloatArray, weights: FloatArray) -> tuple
     Under separation it stops, as R's glm does, at a steep curve that still classifies the years.
     """
     log_odds = logit((weights * share + 0.5) / (weights + 1))
+    ridge = 1 + _RIDGE * np.eye(design.shape[1])
     for _ in range(_ITERATIONS):
         fitted = expit(log_odds)
         variance = fitted * (1 - fitted)
-        covariance = np.linalg.pinv(np.einsum("...t,ti,tk->...ik", weights * variance, design, design), hermitian=True)
+        information = np.einsum("...t,ti,tk->...ik", weights * variance, design, design)
+        covariance = np.linalg.inv(information * ridge)
         score = (weights * (variance * log_odds + share - fitted)) @ design
         coefficients = np.einsum("...ik,...k->...i", covariance, score)
         previous, log_odds = log_odds, np.clip(coefficients @ design.T, -_LARGEST_LOG_ODDS, _LARGEST_LOG_ODDS)
