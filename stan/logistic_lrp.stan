@@ -21,10 +21,8 @@ model {
 #include recruitment_model.stan
   vector[n_years] above = to_vector(others_above);
   for (i in 1:n_cus) {
-    real sgen = ricker_sgen(log_alpha[i], beta[i]);
-    for (t in 1:n_years) {
-      above[t] += annual_spawners[t, i] > sgen;
-    }
+    vector[n_years] excess = col(annual_spawners, i) - ricker_sgen(log_alpha[i], beta[i]);
+    above += ceil(excess ./ (1 + abs(excess)));  // 1 where positive, else 0, without a slow loop over years
   }
   int n_all = n_cus + n_others;
   vector[n_years] successes = is_binomial ? above : floor(above / n_all + 1e-9);
