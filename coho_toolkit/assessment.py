@@ -58,7 +58,9 @@ def run_assessment(smu: Smu, steps: Collection[Step], context: Context) -> Asses
     if "logistic" in steps:
         logistic = smu.settings.logistic or Logistic()
         assessment.logistic = {name: logistic_lrp(smu, each, logistic, context) for name, each in benchmarks.items()}
-        assessment.logistic_bayes = {name: logistic_bayes_lrp(smu, each, logistic) for name, each in benchmarks.items()}
+        assessment.logistic_bayes = {
+            name: logistic_bayes_lrp(smu, each, logistic, context) for name, each in benchmarks.items()
+        }
     if "projection" in steps:
         from coho_toolkit.lrp.projection import project
 

@@ -24,7 +24,7 @@ def measure(scratch: Path) -> Iterator[Finding]:
 
     benchmarks = run_assessment(smu, ["benchmarks"], context).benchmarks
     sampling = best(lambda: run_assessment(smu, ["benchmarks"], context), repeats=1)
-    added = best(lambda: [logistic_bayes_lrp(smu, each, settings) for each in benchmarks.values()])
+    added = best(lambda: [logistic_bayes_lrp(smu, each, settings, context) for each in benchmarks.values()])
     yield Finding(
         "`logistic_bayes` for two benchmarks, seconds",
         added,

@@ -14,14 +14,13 @@ _CELLS_AT_ONCE = 500_000
 
 
 class Prior(NamedTuple):
-    """A split lognormal on the LRP, and a lognormal on the steepness. `python -m perf.study --tune` compares other values."""
+    """A split lognormal on the LRP, and a lognormal on the steepness."""
 
-    quantile: float = 0.25  # of the yearly critical aggregates: where the LRP's prior is centred
-    follow: float = 0.5  # how much of a draw's departure from the median draw its centre follows
-    sd_above: float = 0.17  # the SD of the log LRP above that centre
-    sd_below: float = 0.8  # wider: where failures are rare, the fitted curve crosses one half far below the data
-    steepness_median: float = 4.0
-    steepness_log_sd: float = 0.7
+    centres: FloatArray  # of the log LRP, for each draw of the benchmarks
+    sd_above: float  # the SD of the log LRP above its centre
+    sd_below: float
+    steepness_median: float
+    steepness_log_sd: float
 
 
 @dataclass(frozen=True)
@@ -57,12 +56,12 @@ class GridPosterior:
         return np.asarray(expit(quantiles))
 
 
-def integrate(aggregate: FloatArray, all_above: BoolArray, centres: FloatArray, prior: Prior) -> GridPosterior:
-    """`all_above` is (draw, year), and `centres` the prior's centre for each draw, as a log.
+def integrate(aggregate: FloatArray, all_above: BoolArray, prior: Prior, weight: float) -> GridPosterior:
+    """`all_above` is (draw, year), and `weight` is what each year counts for in the likelihood.
 
     A coarse grid finds where the mass lies, and a fine one covers that.
     """
-    reach = 4.5 * prior.steepness_log_sd
+    centres, reach = prior.centres, 4.5 * prior.steepness_log_sd
     logs = np.log(aggregate[aggregate > 0])
     spans = [
         (min(centres.min(), logs.min()) - 6 * prior.sd_below, max(centres.max(), logs.max()) + 6 * prior.sd_above),
@@ -70,7 +69,7 @@ def integrate(aggregate: FloatArray, all_above: BoolArray, centres: FloatArray, 
     ]
     for points in (_COARSE, _FINE):
         axes = [np.linspace(*span, count) for span, count in zip(spans, points, strict=True)]
-        weights = _mixture(aggregate, all_above, centres, prior, *axes)
+        weights = _mixture(aggregate, all_above, prior, weight, *axes)
         spans = [_occupied(axis, weights.sum(axis=1 - index)) for index, axis in enumerate(axes)]
     lrp, steepness = (np.exp(each).ravel() for each in np.meshgrid(*axes, indexing="ij"))
     return GridPosterior(lrp, steepness, weights.ravel())
@@ -84,23 +83,23 @@ def _occupied(axis: FloatArray, weights: FloatArray) -> tuple[float, float]:
 def _mixture(
     aggregate: FloatArray,
     all_above: BoolArray,
-    centres: FloatArray,
     prior: Prior,
+    weight: float,
     log_lrp: FloatArray,
     log_steepness: FloatArray,
 ) -> FloatArray:
     """Each draw's posterior sums to one before they are averaged: that is what stops the feedback."""
     steepness, per_lrp = np.exp(log_steepness), np.exp(-log_lrp)
     shared = -0.5 * ((log_steepness - np.log(prior.steepness_median)) / prior.steepness_log_sd) ** 2
-    shared = shared - sum(np.logaddexp(0, np.outer(each * per_lrp - 1, steepness)) for each in aggregate)
+    shared = shared - weight * sum(np.logaddexp(0, np.outer(each * per_lrp - 1, steepness)) for each in aggregate)
     # A draw's outcomes enter only through the number of successes and their summed aggregate.
-    successes, totals = all_above.sum(axis=1), (all_above * aggregate).sum(axis=1)
+    successes, totals = weight * all_above.sum(axis=1), weight * (all_above * aggregate).sum(axis=1)
     mixture, size = np.zeros(shared.shape), max(1, _CELLS_AT_ONCE // shared.size)
-    for rows in (slice(start, start + size) for start in range(0, len(centres), size)):
+    for rows in (slice(start, start + size) for start in range(0, len(all_above), size)):
         density = (np.outer(totals[rows], per_lrp) - successes[rows, None])[:, :, None] * steepness + shared
-        distance = log_lrp - centres[rows, None]
+        distance = log_lrp - prior.centres[rows, None]
         density -= 0.5 * ((distance / np.where(distance < 0, prior.sd_below, prior.sd_above)) ** 2)[:, :, None]
         density -= density.max(axis=(1, 2), keepdims=True)
         np.exp(np.maximum(density, -60, out=density), out=density)
         mixture += np.einsum("dls,d->ls", density, 1 / density.sum(axis=(1, 2)))
-    return mixture / len(centres)
+    return mixture / len(all_above)

@@ -2,54 +2,26 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import reduce
 
 import numpy as np
 
-from coho_toolkit.arrays import BoolArray, FloatArray, exceeds, unit_free
-from coho_toolkit.benchmarks.distribution import how_many
-from coho_toolkit.benchmarks.types import Benchmark, DistributionRule, UnitBenchmark
+from coho_toolkit.arrays import unit_free
+from coho_toolkit.benchmarks.types import Benchmark
+from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.convergence import distrust
-from coho_toolkit.inputs.series import Unit
 from coho_toolkit.inputs.settings.smu import Logistic
 from coho_toolkit.inputs.smu import Smu
-from coho_toolkit.lrp.bayes_grid import GridPosterior, Prior, integrate
+from coho_toolkit.lrp.bayes_grid import GridPosterior, integrate
+from coho_toolkit.lrp.bayes_prior import Widths, prior_for, year_weight
 from coho_toolkit.lrp.logistic import outside_range
-from coho_toolkit.status.by_benchmark import thresholds_by_year
+from coho_toolkit.lrp.margins import Margins, find_margins
+from coho_toolkit.lrp.pooling import Pooling, chance_of_no_density_dependence, pooled_draws
 from coho_toolkit.text import listed, sentences
 from coho_toolkit.verdicts import Diagnostic, Lrp
 
 MOST_DRAWS = 2000
-_LARGEST_SHORTFALL = 100.0  # a CU with no spawners counts as this many times short of its benchmark
 _FEW_OUTCOMES = 2
-
-
-@dataclass(frozen=True)
-class Margins:
-    """By draw of the benchmarks and by year: the spawners of the weakest unit, over its lower benchmark."""
-
-    aggregate: FloatArray  # (year,)
-    margins: FloatArray  # (draw, year)
-    at_medians: FloatArray  # (1, year): at the median of each benchmark
-    undefined: float  # the share of draws left out because some unit has no benchmark in them
-
-    @property
-    def all_above(self) -> BoolArray:
-        return exceeds(self.margins, 1.0)
-
-    def centres(self, prior: Prior) -> FloatArray:
-        """The centre of the prior on the log LRP, for each draw.
-
-        A year's critical aggregate is that at which its weakest unit would just have met its benchmark. It is never
-        below the sum of the benchmarks, and it exists even when all years had the same outcome.
-        """
-        with_fish = self.aggregate > 0
-        typical, drawn = (
-            np.log(self.aggregate[with_fish] / np.maximum(margins[:, with_fish], 1 / _LARGEST_SHORTFALL))
-            for margins in (self.at_medians, self.margins)
-        )
-        by_draw = np.median(drawn, axis=1)
-        return np.asarray(np.quantile(typical, prior.quantile) + prior.follow * (by_draw - np.median(by_draw)))
+_DOUBTFUL_DENSITY_DEPENDENCE = 0.1
 
 
 @dataclass(frozen=True)
@@ -59,53 +31,14 @@ class BayesResult:
     diagnostics: list[Diagnostic] = field(default_factory=list)
 
 
-def _unit_margins(smu: Smu, unit: Unit, benchmark: UnitBenchmark, draws: FloatArray | None) -> FloatArray:
-    """(draw, year), or one row where the benchmark is certain."""
-    counts = smu.spawners.counts[:, smu.spawners.column(unit.name)]
-    if draws is not None:
-        return np.asarray(counts / draws[:, None])
-    if isinstance(benchmark.rule, DistributionRule):
-        parts = np.sort(smu.subpopulation_counts(unit.cu), axis=1)
-        deciding = parts[:, -how_many(benchmark.rule.share, parts.shape[1])]
-        return np.asarray(deciding * (1 + 1e-9) / benchmark.rule.threshold)[None]  # reaching it is enough
-    lower = thresholds_by_year(benchmark, len(counts))[0]
-    return np.asarray(counts / np.maximum(lower, 1e-12 * np.nanmax(counts, initial=1)))[None]
-
-
-def find_margins(smu: Smu, benchmark: Benchmark, settings: Logistic) -> Margins:
-    series = smu.spawners
-    draws = benchmark.joint_draws(MOST_DRAWS)
-    medians = {
-        name: np.median(each[np.isfinite(each)], keepdims=True)
-        for name, each in draws.items()
-        if np.isfinite(each).any()
-    }
-    margins, at_medians = (
-        reduce(
-            np.minimum,
-            (_unit_margins(smu, unit, benchmark.units[unit.name], each.get(unit.name)) for unit in series.units),
-        )
-        for each in (draws, medians)
-    )
-    used = series.within(settings.years) & np.isfinite(series.aggregate) & ~series.left_out.any(axis=1)
-    used &= np.isfinite(margins).any(axis=0)
-    defined = np.isfinite(margins[:, used]).all(axis=1)
-    return Margins(
-        series.aggregate[used],
-        unit_free(margins[defined][:, used]),
-        unit_free(at_medians[:, used]),
-        float(1 - defined.mean()),
-    )
-
-
-def posterior_of(margins: Margins, prior: Prior) -> GridPosterior:
+def posterior_of(margins: Margins, widths: Widths, weight: float) -> GridPosterior:
     scale = margins.aggregate.mean()
     scaled = replace(margins, aggregate=unit_free(margins.aggregate / scale))
-    posterior = integrate(scaled.aggregate, scaled.all_above, scaled.centres(prior), prior)
+    posterior = integrate(scaled.aggregate, scaled.all_above, prior_for(scaled, widths), weight)
     return replace(posterior, lrp=posterior.lrp * scale)
 
 
-def logistic_bayes_lrp(smu: Smu, benchmark: Benchmark, settings: Logistic) -> BayesResult:
+def logistic_bayes_lrp(smu: Smu, benchmark: Benchmark, settings: Logistic, context: Context) -> BayesResult:
     without_draws = Benchmark(
         {
             name: each
@@ -113,12 +46,18 @@ def logistic_bayes_lrp(smu: Smu, benchmark: Benchmark, settings: Logistic) -> Ba
             if each.lower_draws is None or np.isnan(each.lower_draws).all()
         }
     )
-    margins, reason = find_margins(smu, benchmark, settings), without_draws.why_incomplete()
+    draws = pooled_draws(benchmark, Pooling(), MOST_DRAWS, context.seed_for("pooling"))
+    margins, reason = find_margins(smu, benchmark, draws, settings), without_draws.why_incomplete()
     if reason or not (margins.margins.size and margins.aggregate.any()):
         reason = reason or "No year has spawners, a count and a benchmark for every CU."
         return BayesResult([Lrp(p, note=f"No estimate. {reason}") for p in settings.probabilities])
-    posterior = posterior_of(margins, Prior())
-    checks = list(_checks(margins, settings))
+    weight = year_weight(margins, smu.settings.generation)
+    posterior = posterior_of(margins, Widths(), weight)
+    checks = [
+        *_checks(margins, settings),
+        *_density_check(benchmark),
+        Diagnostic("effective_years", weight * len(margins.years)),
+    ]
     doubtful = [name for name, each in benchmark.units.items() if each.rule is None]
     bounded = f"The prior drives it: the data alone give {listed(doubtful)} no benchmark." if doubtful else None
     flags = sentences(bounded, *(check.note for check in checks), distrust(benchmark.diagnostics))
@@ -148,3 +87,12 @@ def _checks(margins: Margins, settings: Logistic) -> Iterator[Diagnostic]:
         ),
     )
     return (Diagnostic(name, value, passed, None if passed else note) for name, value, passed, note in checks)
+
+
+def _density_check(benchmark: Benchmark) -> Iterator[Diagnostic]:
+    """Units with no benchmark at all have a note of their own."""
+    if chances := chance_of_no_density_dependence(benchmark):
+        doubtful = [name for name, chance in chances.items() if chance > _DOUBTFUL_DENSITY_DEPENDENCE]
+        named = [name for name in doubtful if benchmark.units[name].rule is not None]
+        note = f"The prior drives it: the data say little about the capacity of {listed(named)}." if named else None
+        yield Diagnostic("no_density_dependence_p", max(chances.values()), not doubtful, note)

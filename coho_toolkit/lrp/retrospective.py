@@ -100,7 +100,9 @@ def look_back(smu: Smu, year: int, dropped: tuple[str, ...], methods: Collection
         if "logistic" in methods:
             lrps += [(name, "logistic", lrp) for lrp in logistic_lrp(then, benchmark, logistic, context).lrps]
         if "logistic_bayes" in methods:
-            lrps += [(name, "logistic_bayes", lrp) for lrp in logistic_bayes_lrp(then, benchmark, logistic).lrps]
+            lrps += [
+                (name, "logistic_bayes", lrp) for lrp in logistic_bayes_lrp(then, benchmark, logistic, context).lrps
+            ]
     if "projection" in methods:
         lrps += [(name, "projection", lrp) for name, lrp in _projected(then, benchmarks, context)]
     return Look(year, dropped, then, benchmarks, lrps)

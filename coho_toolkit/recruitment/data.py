@@ -39,6 +39,13 @@ class FitData:
     def column(self, name: str) -> Any:
         return np.concatenate([getattr(each, name) for each in self.broods.values()] or [np.empty(0)])
 
+    def by_brood_year(self, values: FloatArray) -> FloatArray:
+        """Values by brood as (brood year, unit); NaN where a unit lacks that year."""
+        years, rows = np.unique(self.column("years"), return_inverse=True)
+        table = np.full((len(years), len(self.broods)), np.nan)
+        table[rows, self.unit] = values
+        return table
+
     @cached_property
     def scale(self) -> FloatArray:
         """Each unit's mean spawners: Stan sees abundances divided by it."""

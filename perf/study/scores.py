@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from coho_toolkit.arrays import FloatArray
+from coho_toolkit.arrays import BoolArray, FloatArray
 
+MEASURES = ("With an estimate", "Coverage", "Median error", "Median width", "Interval score")
 _RESAMPLES = 500
 
 
@@ -13,6 +14,10 @@ def interval_score(found: FloatArray) -> FloatArray:
     """Gneiting and Raftery's (2007) score of 95% intervals, from rows of estimate, lower and upper. Lower is better."""
     _, lower, upper = found.T
     return upper - lower + 40 * (np.maximum(lower - 1, 0) + np.maximum(1 - upper, 0))
+
+
+def covers(found: FloatArray) -> BoolArray:
+    return (found[..., 1] <= 1) & (found[..., 2] >= 1)
 
 
 def with_error(values: FloatArray, statistic: Callable[..., FloatArray], form: str) -> str:
@@ -28,8 +33,12 @@ def summary(found: FloatArray) -> list[str]:
     estimate, lower, upper = found[has_estimate].T
     return [
         with_error(has_estimate, np.mean, ".0%"),
-        with_error((lower <= 1) & (upper >= 1), np.mean, ".1%"),
+        with_error(covers(found[has_estimate]), np.mean, ".1%"),
         with_error(estimate - 1, np.median, "+.0%"),
         with_error(upper - lower, np.median, ".2f"),
         with_error(interval_score(found[has_estimate]), np.mean, ".2f"),
     ]
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)

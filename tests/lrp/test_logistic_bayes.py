@@ -1,6 +1,9 @@
 import numpy as np
 import polars as pl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
 from pytest import approx
 from scipy.special import expit, logit
 from support import EXAMPLE, fixed, one, pick, read, ricker, write_smu
@@ -9,27 +12,35 @@ import coho_toolkit as coho
 from coho_toolkit.engines.embedded import EmbeddedEngine
 from coho_toolkit.inputs.settings.benchmarks import Sampling
 from coho_toolkit.lrp.bayes_grid import Prior, integrate
+from coho_toolkit.lrp.bayes_prior import Widths, year_weight
+from coho_toolkit.lrp.logistic_bayes import posterior_of
+from coho_toolkit.lrp.margins import Margins
 from coho_toolkit.status.chance import likelihood
 
 AGGREGATE = np.linspace(0.4, 1.8, 20)
 PATTERNS = np.array([[0, 0, 0, 1, 0, 0, 1, 1, 0] + [1] * 11, [0] * 20, [1] * 20, [0] * 8 + [1] * 12], dtype=bool)
 
 
-@pytest.mark.parametrize("outcomes", PATTERNS)
-def test_the_grid_is_the_stan_model(outcomes):
-    prior = Prior()
+def prior_at(*centres):
+    return Prior(np.array(centres), sd_above=0.25, sd_below=0.45, steepness_median=4, steepness_log_sd=0.6)
+
+
+@pytest.mark.parametrize(("outcomes", "weight"), list(zip(PATTERNS, [0.5, 1, 0.7, 1], strict=True)))
+def test_the_grid_is_the_stan_model(outcomes, weight):
+    prior = prior_at(-0.2)
     data = {
         "n_years": 20,
         "aggregate": AGGREGATE,
         "all_above": outcomes.astype(int),
         "prior_centre": -0.2,
+        "weight": weight,
         **prior._asdict(),
     }
     start = {"log_lrp": np.array([0.1]), "log_steepness": np.array([1.0])}
     draws = (
         EmbeddedEngine().sample("logistic_bayes", data, start, Sampling(draws=10_000, adapt_delta=0.95), 1, 1).pooled()
     )
-    grid = integrate(AGGREGATE, outcomes[None], np.array([-0.2]), prior)
+    grid = integrate(AGGREGATE, outcomes[None], prior, weight)
     for p in (0.5, 0.9):
         lrps = np.exp(draws["log_lrp"]) * (1 + logit(p) / np.exp(draws["log_steepness"]))
         assert [(lrps < each).mean() for each in grid.limits(p)] == [
@@ -42,8 +53,8 @@ def test_the_grid_is_the_stan_model(outcomes):
 def test_the_regression_does_not_feed_back_into_the_benchmarks():
     """A draw whose outcomes fit badly keeps its whole weight."""
     at, patterns = np.array([0.6, 1, 2]), np.array([PATTERNS[3], ~PATTERNS[3]])
-    each = [integrate(AGGREGATE, pattern[None], np.zeros(1), Prior()).chance_above(0.5, at) for pattern in patterns]
-    assert integrate(AGGREGATE, patterns, np.zeros(2), Prior()).chance_above(0.5, at) == approx(
+    each = [integrate(AGGREGATE, pattern[None], prior_at(0), 1).chance_above(0.5, at) for pattern in patterns]
+    assert integrate(AGGREGATE, patterns, prior_at(0, 0), 1).chance_above(0.5, at) == approx(
         np.mean(each, axis=0), abs=0.005
     )
 
@@ -84,6 +95,43 @@ def test_it_scales_exactly_with_the_unit(tmp_path):
         table = coho.logistic_lrps(write_smu(tmp_path, *tables, benchmarks=ricker()))["lrp"]
         found.append(pick(table, method="logistic_bayes").select("estimate", "lower", "upper").to_numpy() * unit)
     assert found[0] == approx(found[1], rel=1e-9)
+
+
+def test_it_carries_all_of_a_benchmarks_uncertainty(tmp_path):
+    """With one CU the LRP is its benchmark, even if no year came near it."""
+    habitat = {"method": "habitat", "log_alpha": {"mean": 1}, "srep": {"A": {"estimate": 1000, "log_sd": 0.5}}}
+    results = coho.logistic_lrps(write_smu(tmp_path, {"A": np.linspace(2000, 4000, 60)}, benchmarks={"h": habitat}))
+    row = one(results["lrp"], method="logistic_bayes", probability=0.5)
+    expected = 193.17 * np.exp(0.5 * np.array([-1.96, 0, 1.96]))
+    assert [row["lower"], row["estimate"], row["upper"]] == approx(expected, rel=0.07)
+
+
+def margins_of(counts, lower, years=None):
+    margins = (counts / lower[:, None]).min(axis=-1)
+    return Margins(np.arange(len(counts)) if years is None else years, counts.sum(axis=1), margins, margins[0], 0)
+
+
+@pytest.mark.parametrize("run", [1, 2, 4])
+def test_a_run_of_equal_years_counts_as_one(run):
+    counts = np.random.default_rng(1).lognormal(7, 0.5, (20_000, 3)).repeat(run, axis=0)
+    assert year_weight(margins_of(counts, np.ones((1, 3))), generation=1) == approx(1 / run, rel=0.05)
+
+
+def test_years_far_apart_are_independent():
+    counts = np.random.default_rng(1).lognormal(7, 0.5, (5, 3)).repeat(4, axis=0)
+    assert year_weight(margins_of(counts, np.ones((1, 3)), np.arange(0, 200, 10)), generation=3) == 1
+
+
+@given(
+    arrays(float, st.tuples(st.integers(1, 30), st.just(2)), elements=st.integers(0, 10**7)).filter(np.any),
+    arrays(float, (3, 2), elements=st.integers(1, 10**7)),
+)
+def test_any_counts_give_ordered_limits_that_rise_with_the_probability(counts, lower):
+    margins = margins_of(counts, lower)
+    posterior = posterior_of(margins, Widths(), year_weight(margins, 3))
+    median, low, high = posterior.limits(0.5)
+    assert 0 < low <= median <= high < np.inf
+    assert (posterior.limits(0.9) >= posterior.limits(0.5)).all()
 
 
 def test_the_chance_of_red_follows_the_benchmarks_distribution(tmp_path):
