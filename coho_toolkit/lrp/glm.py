@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, logit, xlogy
+from scipy.special import chdtrc, expit, logit, xlogy
 
 from coho_toolkit.arrays import FloatArray
 
@@ -55,3 +55,12 @@ def deviance_residuals(outcomes: Outcomes, fitted: FloatArray) -> FloatArray:
     share = outcomes.share
     halves = xlogy(share, share) - xlogy(share, fitted) + xlogy(1 - share, 1 - share) - xlogy(1 - share, 1 - fitted)
     return np.asarray(np.sign(share - fitted) * np.sqrt(2 * outcomes.trials * np.maximum(halves, 0)))
+
+
+def against_no_slope(outcomes: Outcomes, fitted: FloatArray) -> tuple[float, float]:
+    """The chi-square tail of the null less the residual deviance, and the pseudo-R2."""
+    deviance, null = (
+        (deviance_residuals(outcomes, each) ** 2).sum()
+        for each in (fitted, np.full(len(fitted), outcomes.share.mean()))
+    )
+    return float(chdtrc(1, max(null - deviance, 0))), float(1 - deviance / null)

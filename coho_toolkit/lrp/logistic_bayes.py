@@ -1,6 +1,5 @@
 """A logistic LRP that carries the uncertainty of the benchmarks, and has an answer whenever they do."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,17 +10,16 @@ from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.convergence import distrust
 from coho_toolkit.inputs.settings.smu import Logistic
 from coho_toolkit.inputs.smu import Smu
+from coho_toolkit.lrp.bayes_checks import bayes_checks
 from coho_toolkit.lrp.bayes_grid import GridPosterior, integrate
 from coho_toolkit.lrp.bayes_prior import Widths, prior_for, year_weight
 from coho_toolkit.lrp.logistic import outside_range
 from coho_toolkit.lrp.margins import Margins, find_margins
-from coho_toolkit.lrp.pooling import Pooling, chance_of_no_density_dependence, pooled_draws
+from coho_toolkit.lrp.pooling import Pooling, pooled_draws
 from coho_toolkit.text import listed, sentences
 from coho_toolkit.verdicts import Diagnostic, Lrp
 
 MOST_DRAWS = 2000
-_FEW_OUTCOMES = 2
-_DOUBTFUL_DENSITY_DEPENDENCE = 0.1
 
 
 @dataclass(frozen=True)
@@ -53,11 +51,7 @@ def logistic_bayes_lrp(smu: Smu, benchmark: Benchmark, settings: Logistic, conte
         return BayesResult([Lrp(p, note=f"No estimate. {reason}") for p in settings.probabilities])
     weight = year_weight(margins, smu.settings.generation)
     posterior = posterior_of(margins, Widths(), weight)
-    checks = [
-        *_checks(margins, settings),
-        *_density_check(benchmark),
-        Diagnostic("effective_years", weight * len(margins.years)),
-    ]
+    checks = [*bayes_checks(margins, benchmark, settings), Diagnostic("effective_years", weight * len(margins.years))]
     doubtful = [name for name, each in benchmark.units.items() if each.rule is None]
     bounded = f"The prior drives it: the data alone give {listed(doubtful)} no benchmark." if doubtful else None
     flags = sentences(bounded, *(check.note for check in checks), distrust(benchmark.diagnostics))
@@ -66,33 +60,3 @@ def logistic_bayes_lrp(smu: Smu, benchmark: Benchmark, settings: Logistic, conte
         median, lower, upper = posterior.limits(p).tolist()
         lrps.append(Lrp(p, median, lower, upper, sentences(flags, outside_range(median, margins.aggregate))))
     return BayesResult(lrps, posterior, checks)
-
-
-def _checks(margins: Margins, settings: Logistic) -> Iterator[Diagnostic]:
-    years, successes = len(margins.aggregate), margins.all_above.sum(axis=1)
-    rarer = float(np.median(np.minimum(successes, years - successes)))
-    checks = (
-        ("years", years, years >= settings.min_years, f"The prior drives it: there are only {years} years."),
-        (
-            "rarer_outcomes",
-            rarer,
-            rarer >= _FEW_OUTCOMES,
-            "The prior drives it: there is little or no contrast between years with all CUs above and years without.",
-        ),
-        (
-            "undefined_draws",
-            margins.undefined,
-            margins.undefined <= 0.025,
-            f"It may be higher: in {margins.undefined:.0%} of the draws some CU has no benchmark, and those are left out.",
-        ),
-    )
-    return (Diagnostic(name, value, passed, None if passed else note) for name, value, passed, note in checks)
-
-
-def _density_check(benchmark: Benchmark) -> Iterator[Diagnostic]:
-    """Units with no benchmark at all have a note of their own."""
-    if chances := chance_of_no_density_dependence(benchmark):
-        doubtful = [name for name, chance in chances.items() if chance > _DOUBTFUL_DENSITY_DEPENDENCE]
-        named = [name for name in doubtful if benchmark.units[name].rule is not None]
-        note = f"The prior drives it: the data say little about the capacity of {listed(named)}." if named else None
-        yield Diagnostic("no_density_dependence_p", max(chances.values()), not doubtful, note)

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, expit, ndtr, xlogy
+from scipy.special import expit, ndtr, xlogy
 
 from coho_toolkit.arrays import FloatArray, IntArray
-from coho_toolkit.lrp.glm import Outcomes, deviance_residuals, fit_glm
+from coho_toolkit.lrp.glm import Outcomes, against_no_slope, deviance_residuals, fit_glm
 from coho_toolkit.verdicts import Z95, Diagnostic
 
 SIGNIFICANT, MARGINAL = 0.05, 0.10
@@ -48,9 +48,7 @@ def diagnose(
     by_year = influence(outcomes, coefficients, covariance)
     residuals = by_year.deviance_residual
     outlier, influential = np.abs(residuals).argmax(), by_year.cooks_distance.argmax()
-    deviance = (residuals**2).sum()
-    null_deviance = (deviance_residuals(outcomes, np.full(len(years), outcomes.share.mean())) ** 2).sum()
-    fit_p = chdtrc(1, max(null_deviance - deviance, 0))
+    fit_p, pseudo_r2 = against_no_slope(outcomes, by_year.fitted)
     ar1, cooks = lag_one_correlation(years, residuals), by_year.cooks_distance[influential]
     needed = RARER_OUTCOMES_NEEDED / min(outcomes.share.mean(), 1 - outcomes.share.mean()) / outcomes.trials
     return [
@@ -66,7 +64,7 @@ def diagnose(
         _check(
             "fit_p", fit_p, fit_p < SIGNIFICANT, "Unusable: aggregate abundance does not predict the status of the CUs."
         ),
-        Diagnostic("pseudo_r2", float(1 - deviance / null_deviance)),
+        Diagnostic("pseudo_r2", pseudo_r2),
         Diagnostic("max_leverage", float(by_year.leverage.max()), note=f"In {years[by_year.leverage.argmax()]}."),
         _check("max_cooks_distance", cooks, cooks <= 1, f"{years[influential]} alone moves the fit."),
         _check(

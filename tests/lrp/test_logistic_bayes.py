@@ -76,13 +76,32 @@ def test_with_fixed_benchmarks_and_a_long_series_it_agrees_with_logistic(tmp_pat
 
 
 @pytest.mark.parametrize(
-    ("outcomes", "flag"), [([1] * 15, "no contrast"), ([0] * 15, "no contrast"), ([0, 1], "only 2 years")]
+    ("outcomes", "flag"),
+    [
+        ([1] * 15, "no contrast"),
+        ([0] * 15, "no contrast"),
+        ([0, 1], "only 2 years"),
+        ([0, 1] * 10, "do not show that aggregate abundance predicts"),
+        ([1] * 10 + [0] * 10, "do not show that aggregate abundance predicts"),
+    ],
 )
 def test_it_answers_and_says_when_the_prior_drives_it(tmp_path, outcomes, flag):
     row = one(lrps(tmp_path, 5000 + 500 * np.arange(len(outcomes)), outcomes), method="logistic_bayes", probability=0.5)
     assert 0 < row["lower"] < row["estimate"] < row["upper"]
     assert "The prior drives it" in row["note"]
     assert flag in row["note"]
+
+
+def test_complete_separation_gives_an_lrp_in_the_gap_with_no_flag(tmp_path):
+    totals = np.concatenate([np.linspace(5000, 9000, 10), np.linspace(12_000, 20_000, 10)])
+    row = one(lrps(tmp_path, totals, totals > 10_000), method="logistic_bayes", probability=0.5)
+    assert 9000 < row["estimate"] < 12_000
+    assert row["note"] is None
+
+
+def test_a_constant_aggregate_is_flagged(tmp_path):
+    row = one(lrps(tmp_path, np.full(12, 5000), [0, 1] * 6), method="logistic_bayes", probability=0.5)
+    assert "do not show that aggregate abundance predicts" in row["note"]
 
 
 def test_it_scales_exactly_with_the_unit(tmp_path):

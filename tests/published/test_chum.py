@@ -68,6 +68,7 @@ def test_percentiles_and_table_14():
     assert {name: one(results["diagnostics"], name=name)["value"] for name in expected} == approx(expected, abs=6e-4)
     assert one(results["diagnostics"], name="hit_ratio_50")["value"] == approx(0.70, abs=0.005)
     assert pick(results["lrp"], method="logistic")["note"].str.contains("Unusable").all()
+    assert pick(results["lrp"], method="logistic_bayes")["note"].str.contains("The prior drives it").all()
 
 
 def scenario(infilled, number, **more):
