@@ -10,7 +10,6 @@ from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.convergence import distrust
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.scenarios import BASE
-from coho_toolkit.inputs.settings.smu import Logistic
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.logistic import LogisticResult, logistic_lrp
 from coho_toolkit.lrp.logistic_bayes import BayesResult, logistic_bayes_lrp
@@ -56,7 +55,7 @@ def run_assessment(smu: Smu, steps: Collection[Step], context: Context) -> Asses
     if "status" in steps:
         assessment.statuses = _statuses(smu, benchmarks)
     if "logistic" in steps:
-        logistic = smu.settings.logistic or Logistic()
+        logistic = smu.settings.logistic_or_default
         assessment.logistic = {name: logistic_lrp(smu, each, logistic, context) for name, each in benchmarks.items()}
         assessment.logistic_bayes = {
             name: logistic_bayes_lrp(smu, each, logistic, context) for name, each in benchmarks.items()

@@ -60,7 +60,7 @@ def years_for_r(smu: Smu, data: FitData, record: Record) -> dict[str, Any]:
 def fit_checks(
     smu: Smu, name: str, benchmark: Benchmark, logistic: LogisticResult | None
 ) -> Iterator[Check | Comparison]:
-    settings = smu.settings.logistic or Logistic()
+    settings = smu.settings.logistic_or_default
     if logistic is not None and benchmark.why_incomplete():
         logistic = None
     for fit in benchmark.fits:

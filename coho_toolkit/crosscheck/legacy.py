@@ -20,7 +20,6 @@ from coho_toolkit.engines.context import Context
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.roles import Roles, squash
 from coho_toolkit.inputs.settings.files import TableFile
-from coho_toolkit.inputs.settings.smu import Logistic
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.inputs.table import Reading, Table, read_table
 from coho_toolkit.lrp.retrospective import Look, look_back
@@ -89,7 +88,7 @@ class LegacyCheck:
                 raise InputError(f'{table.place}, column "useGenMean": fits to generational means are not implemented.')
             if "LRPmodel" in table:
                 changes["model"] = "binomial" if squash(table.cells("LRPmodel")[0]).startswith("bin") else "bernoulli"
-        logistic = (settings.logistic or Logistic()).model_copy(update=changes)
+        logistic = settings.logistic_or_default.model_copy(update=changes)
         only = {"logistic": logistic, "benchmarks": {self.name: settings.benchmarks[self.name]}}
         self.smu = replace(self.smu, settings=settings.model_copy(update=only))
 

@@ -4,7 +4,7 @@ import hashlib
 import os
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -42,6 +42,10 @@ class Context:
             from coho_toolkit.engines.cmdstan import find_cmdstan
 
             find_cmdstan()
+
+    def without_progress(self) -> "Context":
+        """For the steps inside one progress bar. It shares this run's warnings, versions and engines, but not its workers."""
+        return replace(self, progress=no_progress)
 
     def warn(self, message: str | None) -> None:
         if message and message not in self.warnings:

@@ -1,6 +1,7 @@
 """Each year's LRPs from the data that there were then, and without some CUs (Res. Doc. 2023/010, section 3.5)."""
 
 from collections.abc import Collection, Iterator
+from contextlib import closing
 from dataclasses import dataclass, replace
 from itertools import combinations
 from math import comb
@@ -8,11 +9,10 @@ from typing import Literal
 
 from coho_toolkit.benchmarks.compute import compute_benchmark
 from coho_toolkit.benchmarks.types import Benchmark
-from coho_toolkit.engines.context import Context, no_progress
+from coho_toolkit.engines.context import Context
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs import limits
 from coho_toolkit.inputs.settings.benchmarks import BenchmarkSettings, Mixed, Sampling, StockRecruit
-from coho_toolkit.inputs.settings.smu import Logistic
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.logistic import logistic_lrp
 from coho_toolkit.lrp.logistic_bayes import logistic_bayes_lrp
@@ -66,15 +66,11 @@ def retrospective(
         raise InputError(
             f"--drop-cus {drop_cus}: that makes {total:,} fits; the limit is {limits.RETROSPECTIVE_FITS:,}. Drop fewer."
         )
-    with context.progress("Retrospective", total) as advance:
-        shown, context.progress = context.progress, no_progress
-        try:
-            for dropped in (each for count in range(drop_cus + 1) for each in combinations(smu.cus, count)):
-                for year in range(start, last + 1):
-                    yield look_back(smu, year, dropped, methods, context)
-                    advance(1)
-        finally:
-            context.progress = shown
+    with context.progress("Retrospective", total) as advance, closing(context.without_progress()) as quiet:
+        for dropped in (each for count in range(drop_cus + 1) for each in combinations(smu.cus, count)):
+            for year in range(start, last + 1):
+                yield look_back(smu, year, dropped, methods, quiet)
+                advance(1)
 
 
 def _with_short_chains(settings: BenchmarkSettings) -> BenchmarkSettings:
@@ -88,7 +84,7 @@ def _with_short_chains(settings: BenchmarkSettings) -> BenchmarkSettings:
 def look_back(smu: Smu, year: int, dropped: tuple[str, ...], methods: Collection[Method], context: Context) -> Look:
     # A user's own draws cannot be taken back in time, so they are left out.
     then = replace(smu.as_of(year, dropped), scenarios={}, draws={})
-    logistic = smu.settings.logistic or Logistic()
+    logistic = smu.settings.logistic_or_default
     benchmarks = {
         name: compute_benchmark(
             then, name, _with_short_chains(settings), context, posterior=set(methods) != {"logistic"}

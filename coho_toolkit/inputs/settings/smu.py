@@ -72,6 +72,10 @@ class Settings(Section):
     meta: Meta | None = None
     policies: Policies | None = None
 
+    @property
+    def logistic_or_default(self) -> Logistic:
+        return self.logistic or Logistic()
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.first_year is not None and self.last_year is not None and self.first_year > self.last_year:
