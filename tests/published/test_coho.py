@@ -109,7 +109,7 @@ def test_table_4(assessed, benchmark, checks, fit_p, hits):
 
 
 # Each scenario's settings, and its LRPs at p = 0.5 and 0.66 in an independent implementation. That one sampled the
-# authors' posterior, whose base case lies 7% above ours, so the ratios to the base case are compared.
+# authors' posterior, of which only 400 draws are at hand, so the ratios to the base case are compared.
 CHOICES = {
     "default": ({}, 21_100, 25_700),
     "no survival shift": ({"survival.shift": False}, 18_900, 22_700),
@@ -121,7 +121,6 @@ CHOICES = {
     "no cap": ({"recruit_cap": "none"}, 21_100, 25_700),
     "cap at 3 Srep": ({"recruit_cap": "srep"}, 21_100, 25_700),
     "survival truncated": ({"survival.bounds": "truncate"}, 21_100, 25_700),
-    "log residuals": ({"correlation": "log_residuals"}, 21_100, 25_700),
     "ranks redrawn": ({"exploitation.redraw_cu_rank": True}, 21_100, 25_700),
 }
 GAMMA_SD = 0.084  # of its posterior
@@ -136,8 +135,7 @@ SENSITIVITIES = {
 
 @pytest.fixture(scope="module")
 def projected():
-    scenarios = {name: each[0] for name, each in (CHOICES | SENSITIVITIES).items() if each[0]}
-    scenarios["means"] = {"generational_means": True}
+    scenarios = {"means": {"generational_means": True}, "log residuals": {"correlation": "log_residuals"}}
     scenarios |= {"one Sgen": {"lower_benchmark": "point"}, "mode": {"parameters": "point"}}
     return coho.projection_lrps(load("projection.toml", **{"projection.scenarios": scenarios}))
 
@@ -169,9 +167,39 @@ def test_table_5_is_estimated_from_the_data(projected):
     assert np.array(used["correlation"]["matrix"])[np.ix_(order, order)] == approx(expected, abs=1e-4)
 
 
+def project_draws(draws, folder, **settings):
+    """With the authors' correlations, since there is no fit to give residuals."""
+    draws.write_csv(folder / "draws.csv")
+    matrix = np.loadtxt(reference("samsim/run/corrMat.csv"), delimiter=",").tolist()
+    settings |= {
+        "draws.ricker.file": str(folder / "draws.csv"),
+        "averages": {},
+        "correlation": {"cus": PAPER_ORDER, "matrix": matrix},
+    }
+    return coho.projection_lrps(
+        load("projection.toml", benchmarks={}, **{f"projection.{key}": value for key, value in settings.items()})
+    )
+
+
+@pytest.fixture(scope="module")
+def from_authors_draws(tmp_path_factory):
+    """Like with like: our own posterior responds less to a long horizon or a varying gamma."""
+    draws = pl.read_csv(reference("samsim/run/Ricker_mcmc.csv")).rename({"stk": "cu", "alpha": "log_alpha"})
+    return project_draws(
+        draws.with_columns(pl.col("cu").replace_strict(dict(enumerate(PAPER_ORDER, 1)))),
+        tmp_path_factory.mktemp("authors"),
+        trials=100_000,
+        scenarios={name: each[0] for name, each in (CHOICES | SENSITIVITIES).items() if each[0]},
+    )
+
+
+def test_the_scale_of_the_residuals_hardly_matters(projected):
+    assert lrps(projected, "log residuals")[:2] == approx(lrps(projected, "default")[:2], rel=0.05)
+
+
 @pytest.mark.parametrize("name", list(CHOICES)[1:])
-def test_each_choice_moves_the_lrp_as_in_an_independent_implementation(projected, name):
-    ratios = np.divide(lrps(projected, name)[:2], lrps(projected, "default")[:2])
+def test_each_choice_moves_the_lrp_as_in_an_independent_implementation(from_authors_draws, name):
+    ratios = np.divide(lrps(from_authors_draws, name)[:2], lrps(from_authors_draws, "default")[:2])
     assert ratios == approx(np.divide(CHOICES[name][1:], CHOICES["default"][1:]), abs=0.05)
 
 
@@ -181,8 +209,8 @@ def test_smoothing_or_leaving_out_parameter_uncertainty_lowers_the_lrp(projected
 
 
 @pytest.mark.parametrize("name", SENSITIVITIES)
-def test_figures_19_and_20(projected, name):
-    assert lrps(projected, name)[0] == approx(SENSITIVITIES[name][1], rel=0.10)
+def test_figures_19_and_20(from_authors_draws, name):
+    assert lrps(from_authors_draws, name)[0] == approx(SENSITIVITIES[name][1], rel=0.10)
 
 
 def test_a_projection_at_fixed_parameters(tmp_path):
@@ -193,19 +221,9 @@ def test_a_projection_at_fixed_parameters(tmp_path):
         "sigma": [0.4111, 0.6904, 0.5391, 0.3748, 0.5179],
         "gamma": 0.40557,
     }
-    pl.DataFrame(draws).write_csv(tmp_path / "draws.csv")
-    matrix = np.loadtxt(reference("samsim/run/corrMat.csv"), delimiter=",").tolist()
-    settings = {
-        "draws.mode.file": str(tmp_path / "draws.csv"),
-        "averages": {},
-        "save_trajectories": True,
-        "correlation": {"cus": PAPER_ORDER, "matrix": matrix},
-    }
-    results = coho.projection_lrps(
-        load("projection.toml", benchmarks={}, **{f"projection.{key}": value for key, value in settings.items()})
-    )
+    results = project_draws(pl.DataFrame(draws), tmp_path, save_trajectories=True)
     coho.save_results(results, tmp_path / "out")
-    years = pl.read_parquet(tmp_path / "out" / "trajectories_mode.parquet")
+    years = pl.read_parquet(tmp_path / "out" / "trajectories_ricker.parquet")
     assert years["aggregate"].log().mean() == approx(9.962, abs=0.008)
     assert (years["share_above"] == 1).mean() == approx(0.659, abs=0.007)
     assert estimates(results["lrp"])[:2] == approx([15_900, 17_900], abs=400)
