@@ -53,8 +53,13 @@ def _residuals(smu: Smu, benchmark: Benchmark, logs: bool) -> FloatArray:
 def residual_correlation(smu: Smu, benchmark: Benchmark, settings: Projection) -> FloatArray | str:
     """The correlation of recruitment residuals for a projection, or the reason why the data do not give it."""
     names, choice = smu.spawners.names, settings.correlation
+    all_fitted = sum(len(fit.data.names) for fit in benchmark.fits) == len(names)
     if choice is None:
-        choice = "residuals" if sum(len(fit.data.names) for fit in benchmark.fits) == len(names) else "spawners"
+        choice = "residuals" if all_fitted else "spawners"
+    if choice in ("residuals", "log_residuals") and not all_fitted and len(names) > 1:
+        return (
+            "Residuals need a stock-recruit fit for every CU. Set projection.correlation to spawners, or give numbers."
+        )
     if isinstance(choice, CorrelationMatrix):
         order = [list(map(fold, choice.cus)).index(fold(name)) for name in names]
         matrix = np.array(choice.matrix)[np.ix_(order, order)]

@@ -106,6 +106,12 @@ def test_what_the_data_cannot_give_is_a_reason_and_an_impossible_cv_an_error(tmp
         coho.projection_lrps(habitat(tmp_path, exploitation={"mean": 0.5, "cv_year": 1.5}))
 
 
+def test_residuals_without_a_fit_are_refused_for_that_reason(tmp_path):
+    lrps = coho.projection_lrps(habitat(tmp_path, correlation="log_residuals"))["lrp"]
+    assert lrps["estimate"].is_null().all()
+    assert "need a stock-recruit fit" in lrps["note"][0]
+
+
 def test_correlations_fall_back_to_pairs_of_years():
     values = np.random.default_rng(1).random((18, 3))
     values[:6, 0] = values[6:12, 1] = values[12:, 2] = np.nan
