@@ -56,10 +56,6 @@ def residual_correlation(smu: Smu, benchmark: Benchmark, settings: Projection) -
     all_fitted = sum(len(fit.data.names) for fit in benchmark.fits) == len(names)
     if choice is None:
         choice = "residuals" if all_fitted else "spawners"
-    if choice in ("residuals", "log_residuals") and not all_fitted and len(names) > 1:
-        return (
-            "Residuals need a stock-recruit fit for every CU. Set projection.correlation to spawners, or give numbers."
-        )
     if isinstance(choice, CorrelationMatrix):
         order = [list(map(fold, choice.cus)).index(fold(name)) for name in names]
         matrix = np.array(choice.matrix)[np.ix_(order, order)]
@@ -67,6 +63,8 @@ def residual_correlation(smu: Smu, benchmark: Benchmark, settings: Projection) -
         logs = choice == "log_residuals"
         matrix = observed_correlation(smu) if choice == "spawners" else correlate(_residuals(smu, benchmark, logs))
         if np.isnan(matrix).any():
+            if choice != "spawners" and not all_fitted:
+                return "Residuals need a stock-recruit fit for every CU. Set projection.correlation to spawners, or give numbers."
             pair = listed(names[index] for index in np.argwhere(np.isnan(matrix))[0])
             return f"The {choice} of {pair} give no correlation: they share too few years, or do not vary. Give projection.correlation."
     else:
