@@ -13,8 +13,8 @@ from coho_toolkit.inputs.samsim import load_samsim
 from coho_toolkit.inputs.scenarios import BASE
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.results.assessment_tables import tabulate
-from coho_toolkit.results.projection_tables import trajectory_files
 from coho_toolkit.results.record import Results
+from coho_toolkit.results.trajectories import trajectory_files
 
 
 def assess(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Results:
