@@ -5,13 +5,14 @@ import io
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice, pairwise
 
 from coho_toolkit.errors import InputError, Problems
-from coho_toolkit.inputs import numbers, workbook
+from coho_toolkit.inputs import merges, numbers, workbook
 from coho_toolkit.inputs.decoding import decode
-from coho_toolkit.inputs.workbook import Rows, StoredNumber
+from coho_toolkit.inputs.sheet_layout import Layout, cell_name
+from coho_toolkit.inputs.workbook import BareFormula, ErrorValue, Rows, Sheet, StoredNumber
 from coho_toolkit.text import listed, spans
 
 HeadingTest = Callable[[str], bool]
@@ -31,6 +32,9 @@ class Grid:
     rows: Rows
     row_numbers: list[int]
     separator: str | None  # None for a workbook
+    layout: Layout = field(default_factory=Layout)
+    header_number: int = 1
+    shared: dict[tuple[int, int], merges.Merge] = field(default_factory=dict)  # by row number and column
 
 
 def heading_year(heading: str) -> int | None:
@@ -40,9 +44,17 @@ def heading_year(heading: str) -> int | None:
 
 
 def find_grid(content: bytes, name: str, sheet: str | None, is_heading: HeadingTest, notices: list[str]) -> Grid:
-    separator = None
+    separator, layout = None, Layout()
     if workbook.is_workbook(content):
-        place, rows = _choose_sheet(workbook.read_sheets(content, name, sheet), name, is_heading, notices)
+        sheets = workbook.read_sheets(content, name, sheet)
+        place, chosen = _choose_sheet(sheets, name, is_heading, notices)
+        notices += _errors_elsewhere(sheets, chosen, name)
+        if chosen.layout is None:
+            notices.append(
+                f"{name}: merged cells, error cells and hidden rows cannot be seen in this file. Save it as .xlsx."
+            )
+        layout = chosen.layout or layout
+        rows = merges.filled_down(chosen.rows, layout.merged)
     elif sheet is not None:
         raise InputError(f'{name}: a text file has no sheet "{sheet}". Leave the sheet out.')
     else:
@@ -58,7 +70,11 @@ def find_grid(content: bytes, name: str, sheet: str | None, is_heading: HeadingT
     if not body:
         raise InputError(f"{place}: it has no rows of data below the headings. Add them, or check the file's name.")
     _even_out(headings, body, place, separator, notices)
-    return Grid(place, headings, [cells for _, cells in body], [number for number, _ in body], separator)
+    row_numbers = [number for number, _ in body]
+    shared = merges.shared_cells(rows, layout.merged, headings, row_numbers)
+    return Grid(
+        place, headings, [cells for _, cells in body], row_numbers, separator, layout, numbered[header][0], shared
+    )
 
 
 def split_text(text: str, name: str, is_heading: HeadingTest) -> tuple[Rows, str]:
@@ -116,8 +132,10 @@ def _has_years(row: list[str]) -> bool:
     )
 
 
-def _choose_sheet(sheets: dict[str, Rows], name: str, is_heading: HeadingTest, notices: list[str]) -> tuple[str, Rows]:
-    known = {title: _header(rows[:_HEADER_SEARCH_ROWS], is_heading)[0] for title, rows in sheets.items() if rows}
+def _choose_sheet(
+    sheets: dict[str, Sheet], name: str, is_heading: HeadingTest, notices: list[str]
+) -> tuple[str, Sheet]:
+    known = {title: _header(rows[:_HEADER_SEARCH_ROWS], is_heading)[0] for title, (rows, _) in sheets.items() if rows}
     if not known:
         raise InputError(f"{name}: it is empty. It needs a row of headings and rows of data.")
     likely = [title for title, count in known.items() if count == max(known.values())]
@@ -130,12 +148,29 @@ def _choose_sheet(sheets: dict[str, Rows], name: str, is_heading: HeadingTest, n
     return f'{name}, sheet "{likely[0]}"', sheets[likely[0]]
 
 
+def _errors_elsewhere(sheets: dict[str, Sheet], chosen: Sheet, name: str) -> list[str]:
+    """A warning for each other sheet that holds error values, since the table may draw on it."""
+    firsts = {
+        title: cell_name(*min(sheet.layout.errors))
+        for title, sheet in sheets.items()
+        if sheet is not chosen and sheet.layout and sheet.layout.errors
+    }
+    return [
+        f'{name}: sheet "{title}", which was not read, holds error values, the first in cell {cell}.'
+        for title, cell in firsts.items()
+    ]
+
+
 def _trim(cell: str) -> str:
-    if isinstance(cell, StoredNumber):
+    if isinstance(cell, StoredNumber | ErrorValue | BareFormula):
         return cell
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
     return " ".join((cell if cell.isprintable() else _CONTROLS.sub("", cell)).split())
+
+
+def _is_words(cell: str) -> bool:
+    return not numbers.is_number(cell) and not isinstance(cell, ErrorValue | BareFormula)
 
 
 def _without_footnotes(
@@ -143,7 +178,7 @@ def _without_footnotes(
 ) -> list[tuple[int, list[str]]]:
     """Drop the closing rows that hold only words, in their first cell or two."""
     end = len(body)
-    while end and not any(map(numbers.is_number, body[end - 1][1])) and sum(map(bool, body[end - 1][1])) <= 2:
+    while end and all(map(_is_words, body[end - 1][1])) and sum(map(bool, body[end - 1][1])) <= 2:
         end -= 1
     if end in (0, len(body)):
         return body

@@ -10,17 +10,20 @@ import numpy as np
 
 from coho_toolkit.arrays import BoolArray, FloatArray, IntArray
 from coho_toolkit.errors import InputError, Problems
-from coho_toolkit.inputs import numbers
+from coho_toolkit.inputs import cell_faults, numbers
 from coho_toolkit.inputs.decoding import read_bytes
 from coho_toolkit.inputs.grid import Grid, find_grid
 from coho_toolkit.inputs.numbers import DecimalMark
 from coho_toolkit.inputs.roles import Roles, age_of, assign, find_column, how_to_name, squash
 from coho_toolkit.inputs.settings.files import TableFile
+from coho_toolkit.inputs.sheet_layout import cell_name
+from coho_toolkit.inputs.workbook import ErrorValue
 from coho_toolkit.text import did_you_mean, fold, listed
 
 _YES = frozenset({"true", "t", "yes", "y", "1", "1.0", "vrai", "oui"})
 _NO = frozenset({"false", "f", "no", "n", "0", "0.0", "faux", "non"})
 _TOTAL = re.compile(r"((grand|sub)[ -]?)?totals?|sum|somme|totaux", re.IGNORECASE)
+_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T][\d:.]+)?")
 _FAULTS_A_COLUMN = 10
 _NO_YEAR = -1  # stands in for a year that has been reported as a fault
 
@@ -52,7 +55,7 @@ class Table:
         self.source = source
         self.notices = notices
         self.problems = Problems()
-        self._cell_headings: Mapping[str, Sequence[str]] = {}
+        self._stacked_from: Mapping[str, Sequence[int]] = {}  # for a wide table, the file's column of each cell
         self._faults: dict[str, int] = {}
         self._missing = numbers.MISSING_WORDS | {fold(str(code)) for code in source.missing}
         self._missing_numbers = {numbers.parse(str(code), ".") for code in source.missing}
@@ -81,10 +84,24 @@ class Table:
     def row_number(self, index: int) -> int:
         return self.grid.row_numbers[index]
 
+    def _column_in_file(self, index: int, role: str) -> int:
+        return self._stacked_from[role][index] if role in self._stacked_from else self.columns[role]
+
+    def _cell_name(self, index: int, role: str) -> str | None:
+        """A reference such as "C7", in a workbook."""
+        return None if self.grid.separator else cell_name(self.row_number(index) - 1, self._column_in_file(index, role))
+
+    def _faults_if_broken(self, index: int, role: str, wanted: str) -> bool:
+        """Whether a cell holds an error or an uncalculated formula, which is then noted as a fault."""
+        cell = self.grid.rows[index][self.columns[role]]
+        if not cell_faults.is_broken(cell):
+            return False
+        self.fault(index, role, cell_faults.broken(cell, wanted, self._cell_name(index, role)))
+        return True
+
     def fault(self, index: int, role: str, problem: str) -> None:
         self._faults[role] = self._faults.get(role, 0) + 1
-        heading = self._cell_headings[role][index] if role in self._cell_headings else None
-        column = f'column "{heading or self.grid.headings[self.columns[role]]}"'
+        column = f'column "{self.grid.headings[self._column_in_file(index, role)]}"'
         if self._faults[role] <= _FAULTS_A_COLUMN:
             self.problems.add(f"{self.place}, row {self.row_number(index)}, {column}: {problem}")
         elif self._faults[role] == _FAULTS_A_COLUMN + 1:
@@ -95,6 +112,7 @@ class Table:
         cells = self.cells(role)
         counts: dict[str, dict[str, int]] = {}
         for index, cell in enumerate(cells):
+            self._faults_if_broken(index, role, "a name")
             if not cell:
                 self.fault(index, role, "the name is missing. Fill it in on every row.")
             elif _TOTAL.fullmatch(cell):
@@ -118,14 +136,15 @@ class Table:
         for index, cell in enumerate(self.cells(role)):
             if match := re.fullmatch(r"(\d{1,4}|[12][, ]\d{3})(?:[.,]0{1,2}|\.0+)?", cell, re.ASCII):
                 years[index] = int(re.sub(r"\D", "", match[1]))
-            else:
+            elif not self._faults_if_broken(index, role, "a year"):
                 self.fault(index, role, f'"{cell}" is not a year. Write it like 1998, or remove the row.')
         return years
 
     def flags(self, role: str, *, blank: bool = False) -> BoolArray:
         words = [fold(cell) for cell in self.cells(role)]
         for index, word in enumerate(words):
-            if word not in _YES and word not in _NO and word not in self._missing:
+            is_known = word in _YES or word in _NO or word in self._missing
+            if not is_known and not self._faults_if_broken(index, role, "true or false"):
                 self.fault(index, role, f'"{word}" is neither true nor false. Write TRUE or FALSE.')
         return np.array([blank if word in self._missing else word in _YES for word in words], dtype=np.bool_)
 
@@ -133,10 +152,16 @@ class Table:
         """Values, with NaN for missing ones. Negative values are faults unless `signed`."""
         values = np.full(len(self), np.nan)
         for index, cell in enumerate(self.cells(role)):
+            if self._faults_if_merged(index, role) or (
+                not self._is_missing(cell) and self._faults_if_broken(index, role, "a number")
+            ):
+                continue
             try:
                 values[index] = self._number(cell, proportion)
             except ValueError as error:
                 self.fault(index, role, str(error))
+        self._check_heading(role)
+        self._note_errors_taken_as_missing(role)
         if (coded := values == numbers.MISSING_NUMBER).any():
             self.notices.append(f"{self.place}: {numbers.MISSING_NUMBER:.0f} was read as a missing value.")
             values[coded] = np.nan
@@ -151,21 +176,51 @@ class Table:
                 self.fault(index, role, f"{values[index]:g} is above 1. Give a proportion: 3.1% is 0.031.")
         return values
 
+    def _is_missing(self, cell: str) -> bool:
+        return cell.casefold() in self._missing
+
+    def _faults_if_merged(self, index: int, role: str) -> bool:
+        """Whether a cell shares one merged number with another, which is then noted as a fault."""
+        merge = self.grid.shared.get((self.row_number(index), self._column_in_file(index, role)))
+        if merge is None:
+            return False
+        text = merge.value.strip()
+        is_code = numbers.parse(text, ".") in {*self._missing_numbers, numbers.MISSING_NUMBER} - {None}
+        if is_code or not numbers.is_number(text.removesuffix("%").strip()):
+            return False
+        self.fault(index, role, cell_faults.merged(merge))
+        return True
+
+    def _check_heading(self, role: str) -> None:
+        if role not in self._stacked_from:
+            self.problems.found += cell_faults.of_headings(self.grid, [self.columns[role]])
+
+    def _note_errors_taken_as_missing(self, role: str) -> None:
+        cells = [
+            self._cell_name(index, role)
+            for index, cell in enumerate(self.cells(role))
+            if isinstance(cell, ErrorValue) and self._is_missing(cell)
+        ]
+        if cells:
+            self.notices.append(f"{self.place}: error values were read as missing, in {listed(cells)}.")
+
     def _number(self, cell: str, proportion: bool) -> float:
-        if cell.casefold() in self._missing:
+        if self._is_missing(cell):
             return np.nan
         divisor = 1
         if proportion and cell.endswith("%"):
             cell, divisor = cell[:-1].strip(), 100
         value = numbers.parse(cell, self._decimal_mark or ".")
         if value is None and cell.startswith("="):
-            raise ValueError(f'the formula "{cell}" has no stored value. Open the file in a spreadsheet and save it.')
+            raise ValueError(cell_faults.uncalculated(cell, None))
+        if value is None and _DATE.fullmatch(cell):
+            raise ValueError(f'"{cell}" is not a number, but a date. Format the cell as a number, and check its value.')
         if value is None and numbers.is_number(cell):
             raise ValueError(f'"{cell}" has another decimal mark than the rest of the file. Use one mark throughout.')
         if value is None:
             raise ValueError(f'"{cell}" is not a number. Leave the cell empty if there was no count.')
         if self._decimal_mark is None and (separator := numbers.doubtful_mark(cell)):
-            if self.grid.separator == ";" or (separator == "," and self.grid.separator != ","):
+            if self.grid.separator in (";", None) or (separator == "," and self.grid.separator != ","):
                 raise ValueError(f'"{cell}" reads two ways. Name the decimal mark: decimal = "." or decimal = ",".')
             if (
                 separator == ","
@@ -216,8 +271,12 @@ class Table:
             row_numbers=[number for number in grid.row_numbers for _ in labels],
         )
         table = Table(long, {**self.columns, label_role: width, value_role: width + 1}, self.source, self.notices)
-        headings = [grid.headings[column] for _ in grid.rows for column in labels]
-        table._cell_headings = {label_role: headings, value_role: headings}
+        origins = [column for _ in grid.rows for column in labels]
+        table._stacked_from = {label_role: origins, value_role: origins}
+        # A broken heading may be a year or a name whose column would otherwise be passed over.
+        broken = [column for column, heading in enumerate(grid.headings) if cell_faults.is_broken(heading)]
+        table.problems.found += cell_faults.of_headings(grid, sorted({*labels, *broken}))
+        self.notices += cell_faults.hidden_columns(grid, labels)
         return table
 
 
@@ -232,20 +291,27 @@ def read_table(source: TableFile, roles: Roles, reading: Reading) -> Table:
     grid = find_grid(reading.content(source.file), name, source.sheet, is_heading, reading.notices)
     columns = assign(grid.headings, roles, source.columns, grid.place, reading.notices)
     table = Table(grid, columns, source, reading.notices)
-    if not source.keep and not source.drop:
-        return table
+    if source.keep or source.drop:
+        table = _filtered(table)
+    reading.notices += cell_faults.hidden_rows(table.grid) + cell_faults.hidden_columns(grid, columns.values())
+    return table
+
+
+def _filtered(table: Table) -> Table:
+    grid, source = table.grid, table.source
     wanted = np.ones(len(table), dtype=np.bool_)
     for filters, sense in ((source.keep, True), (source.drop, False)):
         for heading, values in filters.items():
             wanted &= _rows_with(grid, heading, values if isinstance(values, list) else [values]) == sense
     if not wanted.any():
         raise InputError(f"{grid.place}: the row filters leave no rows. Loosen keep or drop.")
-    reading.notices.append(f"{grid.place}: the row filters left out {(~wanted).sum()} of {len(table)} rows.")
+    table.notices.append(f"{grid.place}: the row filters left out {(~wanted).sum()} of {len(table)} rows.")
     return table.keeping(wanted.tolist())
 
 
 def _rows_with(grid: Grid, heading: str, values: Sequence[str | int | bool]) -> BoolArray:
     column = find_column(grid.headings, heading, grid.place)
+    cell_faults.refuse_broken_filter(grid, column, {fold(str(value)) for value in values})
     cells = np.array([fold(row[column]) for row in grid.rows])
     found = np.zeros(len(cells), dtype=np.bool_)
     for value in values:

@@ -3,139 +3,146 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator
 from pathlib import PurePosixPath
+from typing import Literal, NamedTuple
 from xml.etree import ElementTree
 
 import fastexcel
 
 from coho_toolkit.errors import InputError
-from coho_toolkit.inputs import limits
+from coho_toolkit.inputs import limits, sheet_layout
+from coho_toolkit.inputs.sheet_layout import Layout
 from coho_toolkit.text import did_you_mean, fold
 
 Rows = list[list[str]]
 
-_UNREADABLE = (fastexcel.FastExcelError, zipfile.BadZipFile, ElementTree.ParseError, KeyError)
+_ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
+_ERROR_TYPE = re.compile(rb"""(<(?:\w+:)?c\s(?:[^>]*?\s)?t\s*=\s*["'])e(["'])""")
 
 
 class StoredNumber(str):
     """A cell that the workbook holds as a number: its decimal mark is never in doubt."""
 
 
+class ErrorValue(str):
+    """A cell that holds an error, such as #REF!."""
+
+
+class BareFormula(str):
+    """A cell that holds a formula which was never calculated."""
+
+
+class Sheet(NamedTuple):
+    rows: Rows
+    layout: Layout | None  # None where the format does not show it
+
+
 def is_workbook(content: bytes) -> bool:
-    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    return content.startswith((_ZIP, _COMPOUND_FILE))
 
 
-def read_sheets(content: bytes, name: str, sheet: str | None) -> dict[str, Rows]:
+def read_sheets(content: bytes, name: str, sheet: str | None) -> dict[str, Sheet]:
     """The named sheet, or every sheet."""
     try:
-        parts = _sheet_parts(content, name)
+        content, layouts = _open(content, name)
         book = fastexcel.read_excel(content)
         chosen = [title for title in book.sheet_names if sheet is None or fold(title) == fold(sheet)]
         if sheet is not None and not chosen:
             raise InputError(f'{name}: it has no sheet "{sheet}". {did_you_mean(sheet, book.sheet_names)}')
-        return {title: _read_sheet(book, title, parts.get(title, b"<none/>"), name) for title in chosen}
-    except _UNREADABLE as error:
+        return {title: _read_sheet(book, title, layouts.get(title), name) for title in chosen}
+    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except BaseException as error:  # damage raises errors of a dozen kinds, among them panics, which are no Exception
+        if _ENCRYPTED in content or "encrypted" in str(error) or "password" in str(error).casefold():
+            raise InputError(f"{name}: it is protected by a password. Remove that, and save it again.") from error
         raise InputError(
-            f"{name}: not readable as a workbook. Remove any password, and save it again as .xlsx or CSV."
+            f"{name}: not readable as a workbook; it may be damaged. "
+            "Get a fresh copy, or open it in a spreadsheet and save it again as .xlsx or CSV."
         ) from error
 
 
-def _sheet_parts(content: bytes, name: str) -> dict[str, bytes]:
-    """Each sheet's XML; nothing for the formats that have none."""
-    if not content.startswith(b"PK"):
-        return {}
+def _open(content: bytes, name: str) -> tuple[bytes, dict[str, Layout]]:
+    """The workbook in a form that fastexcel reads, and the layouts of its sheets."""
+    if content.startswith(_COMPOUND_FILE):
+        return content, _xls_layouts(content)
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_WORKBOOK_BYTES:
             raise InputError(
                 f"{name}: unpacks to more than the limit of {limits.UNPACKED_WORKBOOK_BYTES >> 20} MB. "
                 "Copy the sheet that you need into a new workbook."
             )
-        if "xl/workbook.xml" not in archive.namelist():
-            return {}
-        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-        targets = {link.get("Id"): link.get("Target", "") for link in links}
-        parts = {}
-        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-            link = next(value for key, value in sheet.items() if key.endswith("}id"))
-            parts[sheet.attrib["name"]] = archive.read(str(PurePosixPath("/xl", targets[link])).lstrip("/"))
-        return parts
+        # Unpacking tests each part's checksum, which fastexcel may stop short of. Pictures do not matter.
+        parts = {part: archive.read(part) for part in archive.namelist() if not re.search("media/|Pictures/", part)}
+    if "content.xml" in parts:
+        return content, sheet_layout.of_ods(parts["content.xml"])
+    if "xl/workbook.bin" in parts:
+        return content, {}
+    sheets = _sheet_parts(parts)
+    layouts = {title: sheet_layout.of_xlsx(parts[part]) for title, part in sheets.items()}
+    with_errors = [sheets[title] for title, layout in layouts.items() if layout.errors]
+    return _with_errors_as_text(parts, with_errors) if with_errors else content, layouts
 
 
-def _read_sheet(book: fastexcel.ExcelReader, title: str, xml: bytes, name: str) -> Rows:
-    layout = _Layout(xml)
-    if (layout.last_row + 1) * (layout.last_column + 1) > limits.SHEET_CELLS:
+def _xls_layouts(content: bytes) -> dict[str, Layout]:
+    try:
+        return sheet_layout.of_xls(content)
+    except Exception:  # xlrd is stricter than fastexcel, which may still read the values
+        return {}
+
+
+def _sheet_parts(parts: dict[str, bytes]) -> dict[str, str]:
+    """The name of the part that holds each sheet of an .xlsx file."""
+    links = ElementTree.fromstring(parts["xl/_rels/workbook.xml.rels"])
+    targets = {link.get("Id"): link.get("Target", "") for link in links}
+    found = {}
+    for sheet in ElementTree.fromstring(parts["xl/workbook.xml"]).iterfind(".//{*}sheet"):
+        link = next(value for key, value in sheet.items() if key.endswith("}id"))
+        found[sheet.attrib["name"]] = str(PurePosixPath("/xl", targets[link])).lstrip("/")
+    return found
+
+
+def _with_errors_as_text(parts: dict[str, bytes], sheets: list[str]) -> bytes:
+    """The workbook with text in place of error cells: fastexcel refuses a sheet with a newer one, such as #SPILL!."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for part, content in parts.items():
+            archive.writestr(part, _ERROR_TYPE.sub(rb"\1str\2", content) if part in sheets else content)
+    return packed.getvalue()
+
+
+def _read_sheet(book: fastexcel.ExcelReader, title: str, layout: Layout | None, name: str) -> Sheet:
+    if layout is None:
+        return Sheet(_values(book, title), None)
+    if layout.height * layout.width > limits.SHEET_CELLS:
         raise InputError(
             f'{name}, sheet "{title}": it spans more than the limit of {limits.SHEET_CELLS:,} cells. '
             "Delete stray cells far from the table."
         )
-    # Read twice: as text alone, numbers keep only nine decimals.
-    texts = book.load_sheet(title, header_row=None, skip_rows=0, dtypes="string").to_polars().rows()
-    numbers = book.load_sheet(title, header_row=None, skip_rows=0, dtypes="float").to_polars().rows()
-    margin = [""] * (layout.first_column or 0)  # fastexcel starts at the first column in use
-    rows = [margin + list(map(_cell, text, number)) for text, number in zip(texts, numbers, strict=True)]
-    for (row, column), stand_in in layout.unusable.items():
-        rows.extend([] for _ in range(row + 1 - len(rows)))
-        rows[row].extend([""] * (column + 1 - len(rows[row])))
-        rows[row][column] = stand_in
-    for (top, left), (bottom, _) in layout.merged:
-        for cells in rows[top + 1 : bottom + 1]:
-            if left < min(len(cells), len(rows[top])):
-                cells[left] = rows[top][left]
-    return rows
+    rows = _values(book, title)
+    for kind, cells in ((ErrorValue, layout.errors), (BareFormula, layout.bare_formulas)):
+        for (row, column), text in cells.items():
+            rows.extend([] for _ in range(row + 1 - len(rows)))
+            rows[row].extend([""] * (column + 1 - len(rows[row])))
+            rows[row][column] = kind(text)
+    return Sheet(rows, layout)
 
 
-def _cell(text: str | None, number: float | None) -> str:
-    if text is None:
-        return ""
-    try:
-        is_stored = number is not None and abs(float(text) - number) <= 1e-8 * max(1.0, abs(number))
-    except ValueError:
-        return text
-    if not is_stored or (text.startswith("0") and text[1:2].isdigit()):
-        return text
+def _values(book: fastexcel.ExcelReader, title: str) -> Rows:
+    """The cells from A1 on. As text alone, numbers would keep only nine decimals, and could not be told from text."""
+
+    def load(dtype: Literal["string", "float", "boolean"]) -> fastexcel.ExcelSheet:
+        return book.load_sheet(title, header_row=None, skip_rows=0, dtypes=dtype)
+
+    sheets = load("string"), load("float"), load("boolean")
+    columns = sheets[0].selected_columns
+    margin = [""] * (columns[0].absolute_index if columns else 0)  # fastexcel starts at the first column in use
+    readings = zip(*(sheet.to_polars().rows() for sheet in sheets), strict=True)
+    return [margin + list(map(_cell, *reading)) for reading in readings]
+
+
+def _cell(text: str | None, number: float | None, truth: bool | None) -> str:
+    """One cell from its three readings. Only stored numbers and booleans have a truth; text and dates have none."""
+    if truth is None or number is None or text in ("true", "false"):
+        return text or ""
     return StoredNumber(repr(number).removesuffix(".0"))
-
-
-class _Layout:
-    """What fastexcel does not tell: merged ranges, and the cells that it would pass off as empty."""
-
-    def __init__(self, xml: bytes) -> None:
-        self.merged: list[tuple[tuple[int, int], tuple[int, int]]] = []
-        self.unusable: dict[tuple[int, int], str] = {}
-        self.first_column: int | None = None
-        self.last_row = self.last_column = 0
-        for tag, element in _elements(xml):
-            if tag == "mergeCell":
-                corners = element.attrib["ref"].split(":")
-                self.merged.append((_position(corners[0]), _position(corners[-1])))
-            elif tag == "c" and len(element) and "r" in element.attrib:
-                self._note_cell(element)
-            elif tag == "row":
-                element.clear()
-
-    def _note_cell(self, cell: ElementTree.Element) -> None:
-        row, column = _position(cell.attrib["r"])
-        value = cell.findtext("{*}v")
-        self.last_row, self.last_column = max(self.last_row, row), max(self.last_column, column)
-        if cell.get("t") == "e":
-            self.unusable[row, column] = value or "#VALUE!"
-        elif not value and cell.get("t") != "str" and (formula := cell.findtext("{*}f")) is not None:
-            self.unusable[row, column] = f"={formula}"
-            return
-        if value or cell.get("t") in ("str", "inlineStr"):
-            self.first_column = column if self.first_column is None else min(self.first_column, column)
-
-
-def _elements(xml: bytes) -> Iterator[tuple[str, ElementTree.Element]]:
-    for _, element in ElementTree.iterparse(io.BytesIO(xml)):
-        yield element.tag.rpartition("}")[2], element
-
-
-def _position(reference: str) -> tuple[int, int]:
-    """Row and column, from zero, of a reference such as "C7"."""
-    letters, digits = re.findall(r"[A-Z]+|\d+", reference)
-    column = 0
-    for letter in letters:
-        column = 26 * column + ord(letter) - ord("A") + 1
-    return int(digits) - 1, column - 1
