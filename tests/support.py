@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 import pytest
 import tomli_w
+from scipy.optimize import brentq
 from typer.testing import CliRunner
 
 import coho_toolkit as coho
@@ -104,3 +105,19 @@ def problems_of(path, overrides=None):
     with pytest.raises(coho.InputError) as caught:
         coho.load_smu(path, overrides)
     return str(caught.value)
+
+
+def shows(*keys):
+    """Mark a test as showing the effect of these keys of one table of smu.toml."""
+
+    def mark(test):
+        test.shown_keys = keys
+        return test
+
+    return mark
+
+
+def ricker_sgen(log_alpha, beta):
+    """Sgen of a Ricker curve, by solving the equations that define Smsy and Sgen."""
+    smsy = brentq(lambda s: (1 - beta * s) * np.exp(log_alpha - beta * s) - 1, 0, 1 / beta)
+    return brentq(lambda s: s * np.exp(log_alpha - beta * s) - smsy, 0, smsy)
