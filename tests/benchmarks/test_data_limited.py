@@ -1,7 +1,9 @@
 import numpy as np
+import polars as pl
 import pytest
 from pytest import approx
-from support import QUICK, estimates, one, pick, problems_of, simulated_broods, write_smu
+from scipy.stats import truncnorm
+from support import QUICK, estimates, long_table, one, pick, problems_of, ricker_sgen, simulated_broods, write_smu
 
 import coho_toolkit as coho
 from coho_toolkit.benchmarks.percentile import recommended
@@ -15,13 +17,13 @@ def assess(folder, spawners, benchmark, recruits=None, **settings):
     ("productivity", "by_rate"),
     [(5, [25, 25, 25, None]), (3, [25, 25, None, None]), (2, [50, None, None, None]), (1.2, [None] * 4)],
 )
-def test_table_12(productivity, by_rate):
+def test_productivity_and_harvest_rate_choose_the_published_percentiles(productivity, by_rate):
     assert [recommended(productivity, rate) for rate in (0.1, 0.3, 0.5, 0.7)] == [
         each and (each, 50) for each in by_rate
     ]
 
 
-def test_percentiles_by_table_12_give_none_with_the_reason(tmp_path):
+def test_a_cu_with_no_recommended_percentile_has_no_benchmark_and_says_why(tmp_path):
     benchmark = {"method": "percentile", "productivity": {"A": 3.0, "B": 1.2}, "harvest_rate": 0.3}
     results = assess(tmp_path, {"A": range(1, 22), "B": range(1, 22)}, benchmark)
     assert estimates(results["benchmarks"], cu="A") == [6, 11]
@@ -89,3 +91,57 @@ def test_the_distribution_rule_decides_when_it_can(tmp_path):
         tmp_path, "\n".join(["cu,subpopulation,year,spawners", *rows]), {"method": "distribution", "threshold": 1000}
     )
     assert results["cu_status"]["status"].to_list() == ["amber", "red", "amber", "unknown", "red"]
+
+
+def test_percentiles_use_only_the_chosen_years(tmp_path):
+    benchmark = {"method": "percentile", "lower": 25, "upper": 50, "years": [2004, 2016]}
+    assert estimates(assess(tmp_path, {"A": range(1, 22)}, benchmark)["benchmarks"]) == [8, 11]
+
+
+def habitat(folder, settings=None, **keys):
+    benchmark = {"method": "habitat", "log_alpha": {"mean": 1}, "srep": {"A": 1000}} | keys
+    return assess(folder, {"A": [1]}, benchmark, **settings or {})["benchmarks"]
+
+
+def limits(table, quantity):
+    row = one(table, quantity=quantity)
+    return [row["lower"], row["estimate"], row["upper"]]
+
+
+def test_the_95_percent_limits_of_a_given_srep_come_back(tmp_path):
+    table = habitat(tmp_path, srep={"A": {"estimate": 1000, "lower": 500, "upper": 2000}})
+    assert limits(table, "srep") == approx([500, 1000, 2000], rel=1e-3)
+
+
+def test_habitat_productivity_is_a_truncated_normal(tmp_path):
+    table = habitat(tmp_path, log_alpha={"mean": 1, "sd": 0.5, "min": 0.5, "max": 2})
+    assert limits(table, "log_alpha") == approx(truncnorm(-1, 2, 1, 0.5).ppf([0.025, 0.5, 0.975]), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("keys", "log_alpha", "beta"),
+    [
+        ({"sigma": 0.6}, 1, (1 - 0.6**2 / 2) / 1000),
+        ({"sigma": 0.6, "bias_correction": False}, 1, 1 / 1000),
+        ({"productivity_multiple": 1.5}, 1.5, 1.5 / 1000),
+    ],
+)
+def test_the_median_habitat_curve_replaces_itself_at_srep(tmp_path, keys, log_alpha, beta):
+    assert estimates(habitat(tmp_path, **keys), quantity="sgen") == approx([ricker_sgen(log_alpha, beta)])
+
+
+def test_the_watershed_area_is_that_of_the_sites_that_were_not_left_out(tmp_path):
+    sites = "site,cu,watershed_area,pni\nUpper,A,30,0.9\nLower,A,70,0.8\nHatchery,A,400,0.2\n"
+    (tmp_path / "sites.csv").write_text(sites, encoding="utf-8")
+    table = habitat(tmp_path, {"sites": {"file": "sites.csv"}}, srep={}, area_model={"intercept": 2.0, "slope": 0.9})
+    assert estimates(table, quantity="srep") == approx([np.exp(2) * 100**0.9])
+
+
+def test_both_logistic_methods_judge_a_year_by_the_distribution_rule(tmp_path):
+    """Two of the three sub-populations must reach 100. One always does and one never, so the middle one decides."""
+    middle = [20, 40, 99, 60, 100, 150, 80, 300, 200, 250, 400, 120]
+    counts = {"x": [1000] * 12, "y": middle, "z": [10] * 12}
+    spawners = long_table(counts).rename({"cu": "subpopulation"}).with_columns(cu=pl.lit("A"))
+    results = assess(tmp_path, spawners, {"method": "distribution", "threshold": 100}, logistic={})
+    assert results["logistic_fit"]["outcome"].to_list() == [count >= 100 for count in middle]
+    assert one(results["diagnostics"], method="logistic_bayes", name="rarer_outcomes")["value"] == 5

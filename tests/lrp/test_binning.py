@@ -22,7 +22,7 @@ def records(path, by_bin, each=200, **columns):
 
 
 @pytest.mark.parametrize("name", ["a.csv", "a.parquet"])
-def test_the_two_rules(tmp_path, name):
+def test_the_monotone_and_nearest_rules_choose_different_bins(tmp_path, name):
     file = records(tmp_path / name, [0.1, 0.55, 0.35, 0.7, 0.8, 0.5])
     monotone, nearest = (
         coho.bin_simulations([file], bin_width=100, rule=rule)["lrp"] for rule in ("monotone", "nearest")
@@ -31,6 +31,15 @@ def test_the_two_rules(tmp_path, name):
     assert estimates(nearest) == [550, 350, 450, 450]
     assert monotone["note"][2].startswith("Not reached")
     assert "Not reached" in nearest["note"][2]
+
+
+def test_a_thin_bin_counts_for_less_in_the_monotone_curve(tmp_path):
+    """900 records at 0.6 and then 100 at 0.2 pool to 0.56, which reaches one half; their plain mean does not."""
+    thick, thin = read(records(tmp_path / "a.csv", [0.6], each=900)), read(records(tmp_path / "a.csv", [0.2], each=100))
+    pl.concat([thick, thin.with_columns(pl.col("sAg") + 100, pl.col("iteration") + 900)]).write_csv(tmp_path / "a.csv")
+    results = coho.bin_simulations([tmp_path / "a.csv"], bin_width=100)
+    assert results["projection_curve"]["monotone"].to_list() == approx([0.56, 0.56])
+    assert one(results["lrp"], probability=0.5)["estimate"] == 50
 
 
 def test_weights_average_models_whatever_their_sizes(tmp_path):

@@ -48,7 +48,7 @@ def test_a_status_says_why_and_a_tie_is_not_below(tmp_path):
     assert rapid(tmp_path, [2000] * 4, benchmarks=fixed(2000, 3000))["node"][-1] == 22
 
 
-def test_pitfall_7_a_gap_is_neither_filled_nor_closed_up(tmp_path):
+def test_a_gap_is_neither_filled_nor_closed_up(tmp_path):
     counts = 5000 * 0.9 ** np.arange(12)
     assert rapid(tmp_path, counts)["percent_change"][-1] == approx(-68.62, abs=0.005)
     text = "year,spawners\n" + "".join(f"{2000 + t},{count}\n" for t, count in enumerate(counts) if t != 5)
@@ -58,13 +58,13 @@ def test_pitfall_7_a_gap_is_neither_filled_nor_closed_up(tmp_path):
     )
 
 
-def test_pitfall_9_data_deficient_rows_are_kept(tmp_path):
+def test_data_deficient_rows_are_kept(tmp_path):
     table = rapid(tmp_path, [5000] * 8)
     assert table["status"].to_list() == ["unknown"] * 8
     assert table["note"].str.starts_with("Data deficient").all()
 
 
-def test_pitfall_11_a_zero_gives_a_finite_steady_trend(tmp_path):
+def test_a_zero_gives_a_finite_steady_trend(tmp_path):
     assert rapid(tmp_path, [1000, 1000, 0] + [1000] * 13)["long_term_trend"][-1] == 111
 
 
@@ -102,3 +102,9 @@ def test_cyclic_sockeye_carry_the_dominant_year_forward(tmp_path):
     assert read(tmp_path / "out" / "cu_status.csv")["node"].to_list() == [36, 36, 36, 36, 19, 19]
     from_toml = rapid(tmp_path, counts, benchmarks=fixed(100_000, 300_000), rapid_status={"dominant_year": {"A": 1996}})
     assert from_toml["node"].to_list() == [36, 36, 36, 36, 19, 19]
+
+
+def test_a_cu_under_1500_is_red_in_every_draw_of_its_benchmark(tmp_path):
+    habitat = {"method": "habitat", "log_alpha": {"mean": 1}, "srep": {"A": {"estimate": 1000, "log_sd": 0.2}}}
+    table = rapid(tmp_path, [1499, 1500], generation=1, benchmarks={"h": habitat})
+    assert table["p_below"].to_list() == approx([1, 0], abs=0.001)

@@ -1,14 +1,15 @@
 import numpy as np
+import polars as pl
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
-from support import fixed, one, pick, write_smu
+from support import fixed, long_table, one, pick, write_smu
 
 import coho_toolkit as coho
 from coho_toolkit.status.means import generational_mean
 
 
-def test_pitfall_10_nothing_is_added_before_taking_logs():
+def test_nothing_is_added_before_taking_logs():
     assert generational_mean(np.array([1.0, 2, 4, 8]), 4)[-1] == approx(2.8284, abs=1e-4)
 
 
@@ -23,7 +24,7 @@ def test_a_generational_mean_is_the_root_of_the_product(values, generation):
     assert generational_mean(np.array(values, dtype=float), generation) == approx(expected, nan_ok=True)
 
 
-def test_zones_and_their_ties(tmp_path):
+def test_a_tie_with_a_benchmark_falls_in_the_lower_zone(tmp_path):
     spawners = {name: [count] * 4 for name, count in zip("ABCDE", (0, 2000, 2001, 7000, 7001), strict=True)}
     table = coho.assess_status(write_smu(tmp_path, spawners, generation=4, benchmarks=fixed(2000, 7000)))["cu_status"]
     assert pick(table, year=2003)["status"].to_list() == ["red", "red", "amber", "amber", "green"]
@@ -49,3 +50,11 @@ def test_a_cu_is_red_when_one_of_its_subpopulations_is(tmp_path):
     results = coho.assess_status(write_smu(tmp_path, spawners, unit="subpopulation", benchmarks=benchmarks))
     assert pick(results["cu_status"], subpopulation=None)["status"].to_list() == ["red", "amber"]
     assert results["smu_status"]["note"].item() == "Red: A (A/Upper)."
+
+
+def test_an_unknown_subpopulation_leaves_its_cu_unknown_unless_another_is_red(tmp_path):
+    counts = {"Upper": [50, 5, 500, 500], "Lower": [None, None, 50, 500]}
+    spawners = long_table(counts).rename({"cu": "subpopulation"}).with_columns(cu=pl.lit("A"))
+    results = coho.assess_status(write_smu(tmp_path, spawners, unit="subpopulation", benchmarks=fixed(10, 100)))
+    assert pick(results["cu_status"], subpopulation=None)["status"].to_list() == ["unknown", "red", "amber", "green"]
+    assert results["smu_status"]["status"].to_list() == ["unknown", "below", "above", "above"]
