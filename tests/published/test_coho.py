@@ -54,7 +54,7 @@ def test_the_authors_standard_errors_are_ours_plus_their_penalty_of_1000_fish(as
     )
 
 
-def test_table_c1(assessed):
+def test_posterior_sgen_matches_table_c1(assessed):
     assert column(assessed, "ricker", "sgen", "posterior") == approx([1576, 266, 1841, 2409, 2365], rel=0.12)
     assert pick(assessed["diagnostics"], method="stock_recruit")["passed"].to_list() == [True] * 6
 
@@ -68,7 +68,7 @@ def test_table_c1(assessed):
         ("ricker", "rapid", [2000, 2015, 2016, 2017]),
     ],
 )
-def test_breach_years(assessed, benchmark, method, years):
+def test_the_smu_is_below_its_lrp_in_the_published_years(assessed, benchmark, method, years):
     assert years_with(assessed["smu_status"], benchmark=benchmark, method=method, status="below") == years
     assert one(assessed["aggregate"], year=2020)["generational_mean"] == approx(44_916, abs=0.5)
 
@@ -83,7 +83,7 @@ def test_breach_years(assessed, benchmark, method, years):
         ("ifcrt", [2000, 2020], [17_515, 21_396, 30_372, 44_403], (9_695, 25_336)),
     ],
 )
-def test_the_authors_code_and_table_3(benchmark, years, lrps, limits):
+def test_logistic_lrps_match_the_authors_code_and_table_3(benchmark, years, lrps, limits):
     smu = load(logistic={"years": years}, benchmarks={benchmark: load().document["benchmarks"][benchmark]})
     table = pick(coho.logistic_lrps(smu)["lrp"], method="logistic")
     assert estimates(table) == approx(lrps, rel=1e-3)
@@ -98,7 +98,7 @@ def test_the_authors_code_and_table_3(benchmark, years, lrps, limits):
         ("ifcrt", [0.789, 1.660, 0.046, 0.081, 0.405], 0.0023, [0.76, 0.71, 0.76, 0.52]),
     ],
 )
-def test_table_4(assessed, benchmark, checks, fit_p, hits):
+def test_logistic_diagnostics_match_table_4(assessed, benchmark, checks, fit_p, hits):
     results = coho.logistic_lrps(load(logistic={"years": [2000, 2020]})) if benchmark == "ifcrt" else assessed
     found = dict(pick(results["diagnostics"], benchmark=benchmark, method="logistic").select("name", "value").rows())
     assert [found[name] for name in ("box_tidwell_p", "max_deviance_residual", "ar1", "wald_p", "pseudo_r2")] == approx(
@@ -117,12 +117,16 @@ CHOICES = {
     "60 years": ({"years": 60}, 23_100, 29_100),
     "no correlation": ({"correlation": 0.0}, 23_300, 28_900),
     "independent ages": ({"shared_age_deviations": False}, 23_900, 30_100),
-    "undefined draws dropped": ({"drop_undefined_draws": True}, 21_100, 25_700),
-    "no cap": ({"recruit_cap": "none"}, 21_100, 25_700),
-    "cap at 3 Srep": ({"recruit_cap": "srep"}, 21_100, 25_700),
-    "survival truncated": ({"survival.bounds": "truncate"}, 21_100, 25_700),
-    "ranks redrawn": ({"exploitation.redraw_cu_rank": True}, 21_100, 25_700),
 }
+# These left that implementation's LRPs where they were.
+MINOR_CHOICES = {
+    "undefined draws dropped": {"drop_undefined_draws": True},
+    "no cap": {"recruit_cap": "none"},
+    "cap at 3 Srep": {"recruit_cap": "srep"},
+    "survival truncated": {"survival.bounds": "truncate"},
+    "ranks redrawn": {"exploitation.redraw_cu_rank": True},
+}
+NO_CHANGE = {"no change": {"exploitation.redraw_cu_rank": False}}
 GAMMA_SD = 0.084  # of its posterior
 SENSITIVITIES = {
     "gamma 0.5": ({"gamma_sd": 0.5 * GAMMA_SD}, 23_000),
@@ -152,13 +156,13 @@ def lrps(projected, scenario, benchmark="ricker"):
         ("combined", [26_500, 33_500, 65_300]),
     ],
 )
-def test_table_6(projected, benchmark, published):
+def test_projection_lrps_match_table_6(projected, benchmark, published):
     found = lrps(projected, "default", benchmark)
     assert found[:2] == approx(published[:2], rel=0.10)
     assert found[2] == approx(published[2], rel=0.15)
 
 
-def test_table_5_is_estimated_from_the_data(projected):
+def test_survival_caps_and_correlations_from_the_data_match_table_5(projected):
     used = projected.record["estimated_settings"]["projection"]["default"]["ricker"]
     assert list(used["survival"].values()) == approx([-4.8258, 1.2114, -9.2103, -3.3242], abs=1e-4)
     assert [used["recruit_cap"][cu] for cu in PAPER_ORDER] == [26_502, 13_368, 31_164, 53_500, 35_238]
@@ -189,11 +193,18 @@ def from_authors_draws(tmp_path_factory):
         draws.with_columns(pl.col("cu").replace_strict(dict(enumerate(PAPER_ORDER, 1)))),
         tmp_path_factory.mktemp("authors"),
         trials=100_000,
-        scenarios={name: each[0] for name, each in (CHOICES | SENSITIVITIES).items() if each[0]},
+        scenarios={name: each[0] for name, each in (CHOICES | SENSITIVITIES).items() if each[0]}
+        | MINOR_CHOICES
+        | NO_CHANGE,
     )
 
 
-def test_the_scale_of_the_residuals_hardly_matters(projected):
+def curve(projected, scenario):
+    return pick(projected["projection_curve"], benchmark="ricker", scenario=scenario).drop("scenario")
+
+
+def test_the_scale_of_the_residuals_changes_the_years_but_hardly_the_lrp(projected):
+    assert not curve(projected, "log residuals").equals(curve(projected, "default"))
     assert lrps(projected, "log residuals")[:2] == approx(lrps(projected, "default")[:2], rel=0.05)
 
 
@@ -203,13 +214,23 @@ def test_each_choice_moves_the_lrp_as_in_an_independent_implementation(from_auth
     assert ratios == approx(np.divide(CHOICES[name][1:], CHOICES["default"][1:]), abs=0.05)
 
 
+def test_a_choice_that_changes_nothing_gives_the_very_same_curve(from_authors_draws):
+    assert curve(from_authors_draws, "no change").equals(curve(from_authors_draws, "default"))
+
+
+@pytest.mark.parametrize("name", MINOR_CHOICES)
+def test_each_minor_choice_changes_the_years_but_hardly_the_lrp(from_authors_draws, name):
+    assert not curve(from_authors_draws, name).equals(curve(from_authors_draws, "default"))
+    assert lrps(from_authors_draws, name)[:2] == approx(lrps(from_authors_draws, "default")[:2], rel=0.05)
+
+
 def test_smoothing_or_leaving_out_parameter_uncertainty_lowers_the_lrp(projected):
     assert lrps(projected, "means")[1] < lrps(projected, "default")[1]
     assert lrps(projected, "mode")[1] < lrps(projected, "one Sgen")[1] < lrps(projected, "default")[1]
 
 
 @pytest.mark.parametrize("name", SENSITIVITIES)
-def test_figures_19_and_20(from_authors_draws, name):
+def test_the_lrp_responds_to_gamma_and_exploitation_as_in_figures_19_and_20(from_authors_draws, name):
     assert lrps(from_authors_draws, name)[0] == approx(SENSITIVITIES[name][1], rel=0.10)
 
 
