@@ -1,4 +1,4 @@
-"""Ricker benchmarks, and the known pitfalls of similar software."""
+"""Ricker benchmarks: exact, free of the unit, and absent where none exists."""
 
 import numpy as np
 import polars as pl
@@ -39,11 +39,11 @@ def test_closed_forms_solve_their_defining_equations(log_alpha, log_beta):
 
 
 @pytest.mark.parametrize(("log_alpha", "beta"), [(-0.1, 1e-3), (0, 1e-3), (1, -1e-3), (1, 0), (-900, 1)])
-def test_pitfall_1_no_benchmark_where_none_exists(log_alpha, beta):
+def test_no_benchmark_where_none_exists(log_alpha, beta):
     assert np.isnan([each(np.array(log_alpha), np.array(beta)) for each in (exact.sgen, exact.smsy, exact.srep)]).all()
 
 
-def test_pitfall_1_a_fit_without_density_dependence_says_so(tmp_path):
+def test_a_fit_without_density_dependence_says_so(tmp_path):
     table, _ = lone(tmp_path, [100, 200, 300, 400, 500], [150, 340, 570, 840, 1150])
     assert mle(table, "beta") == approx([-1.066e-3], rel=1e-3)
     for row in table.filter(pl.col("quantity").is_in(["sgen", "smsy", "lower_benchmark"])).iter_rows(named=True):
@@ -51,22 +51,22 @@ def test_pitfall_1_a_fit_without_density_dependence_says_so(tmp_path):
         assert "no density dependence" in row["note"]
 
 
-def test_pitfall_1_undefined_draws_are_counted(tmp_path):
+def test_undefined_draws_are_counted(tmp_path):
     table, _ = lone(tmp_path, *noiseless(0.1, 1e-3))
     assert "of 10,000 draws" in one(table, quantity="sgen", estimator="posterior")["note"]
 
 
-def test_pitfall_2_smsy_is_exact(tmp_path):
+def test_smsy_is_exact(tmp_path):
     assert mle(lone(tmp_path, *noiseless(1.3, 5e-4))[0], "smsy", "sgen") == approx([1069.544, 346.649], abs=1e-3)
 
 
 @pytest.mark.parametrize("unit", [1, 1000])
-def test_pitfall_3_the_unit_does_not_matter(tmp_path, unit):
+def test_the_unit_does_not_matter(tmp_path, unit):
     table, _ = lone(tmp_path, *noiseless(1.5, 1e-5 * unit))
     assert mle(table, "smsy", "sgen") == approx([59_532.6 / unit, 15_512.6 / unit], rel=5e-6)
 
 
-def test_pitfall_3_even_the_posterior_scales_with_the_unit(tmp_path):
+def test_even_the_posterior_scales_with_the_unit(tmp_path):
     found = []
     for unit in (1, 1000):
         broods = simulated_broods().with_columns(pl.col("spawners", "recruits") / unit)
@@ -77,7 +77,7 @@ def test_pitfall_3_even_the_posterior_scales_with_the_unit(tmp_path):
     assert found[0] == approx(found[1], rel=1e-8)
 
 
-def test_pitfall_5_crossed_benchmarks_are_flagged_and_never_swapped(tmp_path):
+def test_crossed_benchmarks_are_flagged_and_never_swapped(tmp_path):
     spawners, recruits = noiseless(0.3, 1e-3)
     broods = pl.DataFrame({"brood_year": range(2000, 2012), "spawners": spawners, "recruits": recruits})
     results = coho.assess(write_smu(tmp_path, {"A": [118, 121]}, broods, benchmarks=ricker(bias_correction=False)))
@@ -86,7 +86,7 @@ def test_pitfall_5_crossed_benchmarks_are_flagged_and_never_swapped(tmp_path):
     assert any("not swapped" in warning for warning in results.warnings)
 
 
-def test_pitfall_6_a_zero_is_dropped_and_named(tmp_path):
+def test_a_zero_is_dropped_and_named(tmp_path):
     table, result = lone(tmp_path, [100, 200, 300, 400, 500, 600], [350, 560, 0, 700, 690, 640])
     assert mle(table, "log_alpha", "beta") == approx([1.4986, 2.36914e-3], rel=5e-5)
     assert "stock.csv, row 4: zero" in result.stderr

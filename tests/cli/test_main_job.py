@@ -50,7 +50,7 @@ def test_the_template_runs_once_its_files_exist_and_init_replaces_nothing(tmp_pa
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
-def test_pitfall_15_spaces_and_accents_change_no_number(tmp_path, encoding):
+def test_spaces_and_accents_change_no_number(tmp_path, encoding):
     found = []
     for folder, cu in ((tmp_path / "plain", "Plain"), (tmp_path / "Données saumon 2024", "Rivière à l'Ours")):
         file = write_smu(folder, None, simulated_broods([cu]), benchmarks=ricker()) / "recruits.csv"
@@ -65,7 +65,7 @@ def test_help_loads_no_heavy_library():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.strip() == ""
 
 
-def test_pitfalls_14_and_16_the_wheel_runs_with_no_compiler_and_notices_an_edited_module(tmp_path):
+def test_the_wheel_runs_with_no_compiler_and_notices_an_edited_module(tmp_path):
     subprocess.run(
         [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],
         cwd=ROOT,

@@ -10,7 +10,7 @@ def legacy(tmp_path, smu, folder, *options, status=0):
 @pytest.mark.parametrize(
     ("model", "benchmark", "without"), [("Surv", "ricker", [2013, 2014]), ("SurvCap", "prior_cap", [2018])]
 )
-def test_the_authors_retrospective_files(tmp_path, model, benchmark, without):
+def test_the_authors_retrospective_files_agree_with_ours(tmp_path, model, benchmark, without):
     smu = reference("interior-fraser-coho")
     table = legacy(tmp_path, smu, smu / "legacy" / f"Bern.IndivRicker{model}_50", "--benchmark", benchmark)
     assert pick(table, quantity="lrp", ours=None, reference=None)["year"].to_list() == without
@@ -18,7 +18,7 @@ def test_the_authors_retrospective_files(tmp_path, model, benchmark, without):
         assert (pick(table, quantity=quantity)["relative_difference"].abs() < 1e-3).sum() == count
 
 
-def test_the_authors_projected_lrps(tmp_path):
+def test_the_authors_projected_lrps_agree_with_ours(tmp_path):
     table = legacy(tmp_path, reference("wcvi-chinook/projection.toml"), reference("wcvi-chinook"))
     assert table.select("reference", "passed").rows() == [(11_300, True), (18_700, True)]
 

@@ -22,18 +22,18 @@ def harm():
         ("hockey_stick", {"alpha": 30, "one_over_beta": 45_500, "sum_of_squares": 3.56}, 0.025),
     ],
 )
-def test_the_three_curves(harm, curve, published, tolerance):
+def test_each_smolt_curve_matches_the_published_fit(harm, curve, published, tolerance):
     row = one(harm["smolt_fits"], curve=curve)
     assert {key: row[key] for key in published} == approx(published, rel=tolerance)
 
 
-def test_the_survival_scenarios(harm):
+def test_the_survival_scenarios_have_the_published_centres_and_autocorrelation(harm):
     _, recent, full = harm.record["estimated_settings"]["survival"]
     assert full["autocorrelation"] == approx(0.71, abs=0.01)
     assert (recent["centre"], full["centre"]) == approx((0.048, 0.068), abs=0.001)
 
 
-def test_table_6a_and_recovery(harm):
+def test_chances_of_survival_and_recovery_match_table_6a(harm):
     short = pick(harm["allowable_harm"], scenario="last_year", years=2)
     assert short["p_survival"][:7].to_list() == approx([0.95, 0.92, 0.92, 0.91, 0.91, 0.90, 0.90], abs=0.02)
     assert [one(short, exploitation=rate)["p_recovery"] for rate in (0.13, 0.2)] == approx([0.62, 0.52], abs=0.035)

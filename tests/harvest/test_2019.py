@@ -42,7 +42,7 @@ def test_recruits_from_returns_with_the_age_model():
     assert both["recruits_right"].to_list() == approx(both["recruits"].to_list(), abs=2)
 
 
-def test_table_7_for_the_base_model(compared):
+def test_the_base_models_parameters_match_table_7(compared):
     theirs, ours = pick(published("parameters"), model="ricker"), pick(compared["benchmarks"], benchmark="ricker")
 
     def at_means(quantity):
@@ -68,7 +68,7 @@ def test_smsy_under_the_capacity_priors(compared, model):
     assert ours == approx(theirs["s_msy"].to_list(), rel=0.10)
 
 
-def test_dic(compared):
+def test_dic_matches_the_published_values(compared):
     dic = dict(compared["comparison"].select("benchmark", "dic").rows())
     assert (dic["ricker"], dic["no_survival"], dic["flat"]) == (
         approx(170.8, abs=1),
@@ -78,7 +78,7 @@ def test_dic(compared):
     assert one(compared["comparison"], benchmark="ricker")["p_d"] == approx(14.2, abs=0.7)
 
 
-def test_residuals_and_r2(compared):
+def test_residuals_and_r2_match_the_published_ones(compared):
     for table, theirs, column, tolerance, count in (
         ("comparison_broods", published("residuals"), "residual", 0.05, 75),
         ("comparison_r2", pick(published("r_squared"), model="ricker"), "r2", 0.06, 5),
@@ -90,7 +90,7 @@ def test_residuals_and_r2(compared):
         assert both[column].to_list() == approx(both[f"{column}_right"].to_list(), abs=tolerance)
 
 
-def test_table_10():
+def test_spawners_under_other_past_rates_match_table_10():
     results = coho.harvest_history(load("ricker"))
     years = results["harvest_history_years"].filter(pl.col("cu").is_null(), pl.col("year") >= 2013)
     assert [pick(years, scenario=f"er_{rate}")["spawners"].mean() for rate in (0.1, 0.2, 0.3)] == approx(
@@ -107,7 +107,7 @@ def grid():
     return coho.harvest_grid(load("ricker", **{"harvest.survival_bands": {"low": [0, 0.005], "high": [0.02, 0.03]}}))
 
 
-def test_tables_11a_to_13a(grid):
+def test_the_grid_of_rates_and_survivals_matches_tables_11a_to_13a(grid):
     both = grid["harvest_grid"].join(
         pick(published("forward_grids"), model="ricker"), on=["objective", "exploitation", "survival"]
     )
@@ -126,7 +126,7 @@ def test_the_highest_rate_is_the_last_that_meets_the_objective(grid):
     assert "Not met" in one(grid["harvest_limits"], objective="mu_40000", band="low", probability=0.75)["note"]
 
 
-def test_black_creek():
+def test_the_black_creek_fit_matches_the_published_one():
     results = coho.compare_models(ROOT / "data" / "black-creek")
     value = dict(
         pick(results["benchmarks"], benchmark="ricker", estimator="posterior_mean")

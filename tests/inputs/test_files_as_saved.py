@@ -127,7 +127,7 @@ def test_two_likely_sheets_are_a_question(tmp_path):
     assert load(tmp_path, book(fill), sheet="new").spawners.counts.item() == 2
 
 
-def test_pitfall_13_a_missing_code_is_not_a_count(tmp_path):
+def test_a_missing_code_is_not_a_count(tmp_path):
     smu = load(tmp_path, 'year,spawners\n2000,1200\n2001,"-989898"\n2002,1800\n')
     assert np.nanmean(smu.spawners.counts) == 1500
     assert any("-989898" in notice for notice in smu.notices)

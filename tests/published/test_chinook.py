@@ -19,7 +19,7 @@ def sgen(results, column="estimate"):
     return [one(results["benchmarks"], subpopulation=inlet, quantity="sgen")[column] for inlet in INLETS]
 
 
-def test_table_9_and_the_status_in_2020():
+def test_habitat_benchmarks_and_the_status_in_2020_match_table_9():
     results = coho.assess(load())
     assert sgen(results) == approx([120, 1400, 1000, 220, 650], rel=0.05)
     assert sgen(results, "lower") == approx([28, 350, 240, 55, 160], rel=0.065)
@@ -64,13 +64,13 @@ def at_half(table, *scenarios):
     return [one(table, scenario=scenario, probability=0.5)["estimate"] or np.inf for scenario in scenarios]
 
 
-def test_the_projection_lrps(projected):
+def test_the_projection_lrps_match_the_published_ones(projected):
     base = pick(projected, scenario="default")
     assert estimates(base) == [approx(11_300, rel=0.04), approx(18_700, rel=0.07), None, None]
     assert base["note"][2].startswith("Not reached")
 
 
-def test_figures_34_and_35(projected):
+def test_the_lrp_rises_with_exploitation_as_in_figures_34_and_35(projected):
     by_rate = at_half(projected, *(f"{0.05 * step:.2f}" for step in range(1, 10)))
     assert by_rate[:7] == approx([6300, 7300, 8300, 9100, 10_100, 11_300, 12_300], rel=0.07)
     assert by_rate[6] < by_rate[7] < by_rate[8]

@@ -46,7 +46,7 @@ def test_the_brood_table_gives_the_authors_recruits(ages):
     assert ours["recruits"].to_numpy() == approx(theirs["Recruit"].to_numpy(), rel=1e-9, nan_ok=True)
 
 
-def test_percentiles_and_table_14():
+def test_percentile_benchmarks_and_logistic_diagnostics_match_table_14():
     results = coho.assess(chum("smu.toml"))
     assert estimates(results["benchmarks"], quantity="lower_benchmark") == approx(
         [29_213.5, 22_969.0, 218_020.2, 96_783.5], abs=0.05
@@ -91,7 +91,7 @@ def scenario(infilled, number, **more):
 
 
 @pytest.mark.parametrize("number", [1, 2, 3, 4])
-def test_scenarios_1_to_4_of_table_13_match_in_every_year(infilled, number):
+def test_status_matches_the_authors_in_every_year_of_table_13s_first_four_scenarios(infilled, number):
     table = scenario(infilled, number)
     assert table.height >= 59
     assert table["status"].to_list() == table["lrp_status"].to_list()
@@ -99,7 +99,7 @@ def test_scenarios_1_to_4_of_table_13_match_in_every_year(infilled, number):
 
 
 @pytest.mark.parametrize(("number", "years"), [(5, [1968, 1983]), (6, [1968, 1983, 1991, 1999, 2002, 2003, 2004])])
-def test_scenarios_5_and_6_match_in_status_with_more_red_cus_in_the_documented_years(infilled, number, years):
+def test_status_matches_in_the_last_two_scenarios_with_more_red_cus_in_the_documented_years(infilled, number, years):
     table = scenario(infilled, number)
     assert table["status"].to_list() == table["lrp_status"].to_list()
     assert table.filter(pl.col("reds") > pl.col("Red"))["year"].to_list() == years

@@ -13,7 +13,7 @@ def binned(**options):
     return coho.bin_simulations([reference("samsim/run/projLRPDat_Ricker.csv")], after_year=22, **options)
 
 
-def test_exact_binning_values():
+def test_binning_samsims_output_gives_the_exact_counts_and_lrps():
     everything = binned(min_records=1)["projection_curve"]
     assert (everything["records"].sum(), everything["successes"].sum(), everything["records"].max()) == (
         10_800,

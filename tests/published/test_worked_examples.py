@@ -5,7 +5,7 @@ from pytest import approx
 from support import read, reference, run
 
 
-def test_all_173_match_in_status_node_and_confidence(tmp_path):
+def test_every_worked_example_matches_in_status_node_and_confidence(tmp_path):
     data, specs = (reference(f"rapid-status/CU_{name}_WorkedExamples.csv") for name in ("Data", "Specs"))
     run("rapid-status", data, specs, "--out", tmp_path / "out")
     theirs = read(reference("rapid-status/Retrospective_RapidStatus_Results_WorkedExamples.csv"))

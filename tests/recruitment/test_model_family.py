@@ -132,7 +132,7 @@ def ar1_case(tmp_path, broods):
     return data, least_squares_start(data) | {name: np.array(value) for name, value in point.items()}
 
 
-def test_pitfalls_4_and_8_the_ar1_likelihood_has_the_right_correction_and_counts_the_gap(tmp_path):
+def test_the_ar1_likelihood_has_the_right_correction_and_counts_the_gap(tmp_path):
     broods = simulated_broods(["A"], 10, beta=1e-5).filter(pl.col("brood_year") != 2004)
     data, point = ar1_case(tmp_path, broods)
     years, spawners, recruits = (broods[column].to_numpy() for column in ("brood_year", "spawners", "recruits"))
@@ -148,7 +148,7 @@ def test_pitfalls_4_and_8_the_ar1_likelihood_has_the_right_correction_and_counts
     )
 
 
-def test_pitfall_8_a_blank_row_is_the_same_gap_as_an_absent_one(tmp_path):
+def test_a_blank_row_is_the_same_gap_as_an_absent_one(tmp_path):
     broods = simulated_broods(["A"], 10)
     blank = broods.with_columns(pl.when(pl.col("brood_year") != 2004).then("recruits"))
     assert fit(tmp_path, blank, residuals="ar1").equals(fit(tmp_path, blank.drop_nulls(), residuals="ar1"))

@@ -37,7 +37,7 @@ def table_3(model):
         ("hockey_stick", (3.92, 0.42, 7.07, 0.66, 0.424)),
     ],
 )
-def test_regional_parameters(results, model, expected):
+def test_regional_parameters_match_the_published_ones(results, model, expected):
     for (quantity, tolerance), value in zip(TOLERANCES.items(), expected, strict=True):
         assert regional(results, model, quantity) == approx(value, abs=tolerance), quantity
 
@@ -62,7 +62,7 @@ def test_regional_parameters(results, model, expected):
         ("depensatory", "dic", approx(3724.4, abs=5)),
     ],
 )
-def test_statistics(results, model, quantity, expected):
+def test_fit_statistics_match_the_published_ones(results, model, quantity, expected):
     assert regional(results, model, quantity) == expected
 
 
@@ -87,19 +87,19 @@ def test_deviance_at_the_printed_parameters(model, printed, sigma, dic, pd):
     assert deviance(curves, np.array(sigma), data) == approx(dic - 2 * pd, abs=2)
 
 
-def test_streams_without_data(results):
+def test_streams_without_data_get_the_published_harvest_rates(results):
     table = pick(results["meta_reference_points"], model="beverton_holt")
     assert estimates(table, quantity="modal_umsy") == [0.25, 0.45, 0.65]
     assert estimates(table, quantity="not_viable", survival=0.025) == approx([0.15], abs=0.04)
 
 
-def test_regional_capacity(results):
+def test_regional_capacity_matches_the_published_one(results):
     table = pick(results["meta_capacity"], model="beverton_holt")
     assert estimates(table, region="GBW") == approx([2.74e6, 68_000, 137_000, 274_000], rel=0.06)
     assert estimates(table, region="Thompson") == approx([4.65e6, 116_000, 233_000, 465_000], rel=0.06)
 
 
-def test_survival_indices(results):
+def test_survival_indices_have_the_published_means_and_sources(results):
     table = results["meta_indices"]
     overlap = table.filter(table["brood_year"].is_between(1987, 2002))
     means = [pick(overlap, index=name)["survival"].mean() for name in ("GBW", "Thompson")]

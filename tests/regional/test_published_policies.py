@@ -15,7 +15,7 @@ def table():
 
 
 @pytest.mark.parametrize("scenario", ["default", "low", "M3"])
-def test_the_best_fixed_rate(table, scenario):
+def test_a_fixed_rate_of_30_or_40_percent_gives_the_most_catch(table, scenario):
     assert pick(table, scenario=scenario, kind="fixed").sort("catch")["policy"][-1] in ("fixed_0.3", "fixed_0.4")
 
 
@@ -34,7 +34,7 @@ def test_the_best_fixed_rate(table, scenario):
         ("default", "stepped_quota", "extirpation", 1, 1),
     ],
 )
-def test_medians(table, scenario, policy, measure, low, high):
+def test_median_performance_lies_in_the_published_range(table, scenario, policy, measure, low, high):
     assert low <= one(table, scenario=scenario, policy=policy)[measure] <= high
 
 
@@ -51,7 +51,7 @@ def test_conservation_measures_move_together(table):
     assert (np.corrcoef(fixed.T) ** 2)[np.triu_indices(3, 1)] == approx([0.97, 0.90, 0.97], abs=0.05)
 
 
-def test_directions_of_the_scenarios(table):
+def test_each_scenario_moves_failure_in_the_published_direction(table):
     failure = dict(pick(table, policy="fixed_0.3").select("scenario", "failure").rows())
     assert min(failure[code] for code in ("C1", "V2", "E5")) > failure["default"] + 0.1
     assert [failure[code] for code in ("P2", "P3", "P4", "V3", "V4", "E4")] == approx(

@@ -105,7 +105,7 @@ def test_a_grid_and_a_rule_with_no_catch():
         ({"policies.scenarios.a": {"sigma_marin": 1}}, 'Did you mean "sigma_marine"'),
     ],
 )
-def test_faults_in_policies(overrides, message):
+def test_faults_in_policies_are_named(overrides, message):
     assert message in problems(POLICIES, overrides)
 
 
@@ -123,7 +123,7 @@ def test_faults_in_policies(overrides, message):
         (HINDCAST | {"meta.hindcasts.T.drop": {"year": 1991}}, "starts from the first 3 years"),
     ],
 )
-def test_faults_in_meta(tmp_path, overrides, message):
+def test_faults_in_meta_are_named(tmp_path, overrides, message):
     assert message in problems(example_in(tmp_path / "smu"), overrides)
 
 

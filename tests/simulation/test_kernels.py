@@ -95,7 +95,7 @@ def test_the_kernel_follows_the_numpy_oracle_trial_by_trial(seed, cvs):
     )
 
 
-def test_pitfall_12_a_cv_of_zero_gives_the_mean_rate():
+def test_a_cv_of_zero_gives_the_mean_rate():
     model, trials, _ = random_case(0, 0, 0)
     model = model._replace(warm_up=0, held_years=0, returns_due=np.full((len(model.age_tau), 1), 10_000.0))
     assert kernel_spawners(model, trials, 1)[:, 0] == approx(7000, rel=1e-12)
