@@ -120,7 +120,6 @@ CHOICES = {
 }
 # These left that implementation's LRPs where they were.
 MINOR_CHOICES = {
-    "undefined draws dropped": {"drop_undefined_draws": True},
     "no cap": {"recruit_cap": "none"},
     "cap at 3 Srep": {"recruit_cap": "srep"},
     "survival truncated": {"survival.bounds": "truncate"},
@@ -185,18 +184,17 @@ def project_draws(draws, folder, **settings):
     )
 
 
+def authors_draws():
+    draws = pl.read_csv(reference("samsim/run/Ricker_mcmc.csv")).rename({"stk": "cu", "alpha": "log_alpha"})
+    return draws.with_columns(pl.col("cu").replace_strict(dict(enumerate(PAPER_ORDER, 1))))
+
+
 @pytest.fixture(scope="module")
 def from_authors_draws(tmp_path_factory):
     """Like with like: our own posterior responds less to a long horizon or a varying gamma."""
-    draws = pl.read_csv(reference("samsim/run/Ricker_mcmc.csv")).rename({"stk": "cu", "alpha": "log_alpha"})
-    return project_draws(
-        draws.with_columns(pl.col("cu").replace_strict(dict(enumerate(PAPER_ORDER, 1)))),
-        tmp_path_factory.mktemp("authors"),
-        trials=100_000,
-        scenarios={name: each[0] for name, each in (CHOICES | SENSITIVITIES).items() if each[0]}
-        | MINOR_CHOICES
-        | NO_CHANGE,
-    )
+    scenarios = {name: each[0] for name, each in (CHOICES | SENSITIVITIES).items() if each[0]}
+    scenarios |= MINOR_CHOICES | NO_CHANGE
+    return project_draws(authors_draws(), tmp_path_factory.mktemp("authors"), trials=100_000, scenarios=scenarios)
 
 
 def curve(projected, scenario):
@@ -222,6 +220,17 @@ def test_a_choice_that_changes_nothing_gives_the_very_same_curve(from_authors_dr
 def test_each_minor_choice_changes_the_years_but_hardly_the_lrp(from_authors_draws, name):
     assert not curve(from_authors_draws, name).equals(curve(from_authors_draws, "default"))
     assert lrps(from_authors_draws, name)[:2] == approx(lrps(from_authors_draws, "default")[:2], rel=0.05)
+
+
+def test_dropping_undefined_draws_gives_the_curve_of_the_others_alone(tmp_path):
+    """All of the authors' draws have a benchmark, so some that do not are added."""
+    defined = authors_draws()
+    mixed = pl.concat([defined, defined.with_columns(log_alpha=-0.1)])
+    keys = {"trials": 2000, "bin_width": 2000}
+    alone = curve(project_draws(defined, tmp_path, **keys), "default")
+    projected = project_draws(mixed, tmp_path, scenarios={"dropped": {"drop_undefined_draws": True}}, **keys)
+    assert curve(projected, "dropped").equals(alone)
+    assert not curve(projected, "default").equals(alone)
 
 
 def test_smoothing_or_leaving_out_parameter_uncertainty_lowers_the_lrp(projected):
