@@ -1,24 +1,45 @@
 """Writes and reads result folders. Results appear whole or not at all, and no one else's file is lost."""
 
+import errno
 import json
 import os
-import shutil
-import uuid
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from coho_toolkit.errors import InputError
+from coho_toolkit.results import locks, swap
 from coho_toolkit.results.csv_files import from_csv
 from coho_toolkit.results.record import FORMAT_VERSION, TOOLKIT, Content, Results, sha256
 from coho_toolkit.results.schemas import is_table
+from coho_toolkit.results.swap import RECORD, digest_of
 from coho_toolkit.text import listed
 
-RECORD = "run.json"
-_SWAP = ".coho-swap"  # holds the new files, and the old ones that they replace, for the moment of the change
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
+_GIVE_OURS = "Give a folder that coho wrote."
+_MOVE_IT = "Move it, or choose another --out."
+
+
+def check_folder(folder: Path, may_write: Callable[[str], bool], will_write: Collection[str] = ()) -> None:
+    """Raise now what would stop a run from writing its files, so that no computing is wasted.
+
+    `may_write` picks the files that no program may have open; `will_write` names those that must also be coho's own.
+    """
+    with _plain_write_errors(folder), locks.staging_in(_nearest_folder(folder)):
+        if not folder.exists():
+            return
+        with locks.locked(folder):
+            swap.recover(folder)
+            ours = _files_of_ours(folder)
+            for name in filter(swap.stays_inside, [RECORD, *filter(may_write, ours)]):
+                if (folder / name).is_file():
+                    swap.try_replacing(folder / name)
+            for name in will_write:
+                if _is_users(folder, name, ours):
+                    raise _not_ours(folder / name)
 
 
 def write_folder(
@@ -28,108 +49,142 @@ def write_folder(
 
     With `adding`, the files join the run that is there.
     """
-    is_new = not folder.exists()
-    if not is_new and not folder.is_dir():
-        raise InputError(f"{folder}: this is a file. Give --out a folder.")
-    staging = (folder.parent if is_new else folder) / f".coho-writing-{uuid.uuid4().hex[:8]}"
-    try:
-        _finish_interrupted(folder)
-        ours = _files_of_ours(folder)
-        hashes = _stage(staging / "new", files)
-        for name in [name for name in hashes if (folder / name).exists() and ours.get(name) != _hash(folder / name)]:
-            if _hash(folder / name) != hashes.pop(name):
-                raise InputError(
-                    f"{folder / name}: coho did not write this file, or it was changed since, so it will not be "
-                    "replaced. Move it, or choose another --out."
-                )
-            (staging / "new" / name).unlink()  # the user's own file says the same, and stays theirs
-        if adding:
-            hashes = {**record["files"], **hashes}
-        earlier = {name: digest for name, digest in ours.items() if name not in hashes and (folder / name).exists()}
-        whole = {**record, "files": hashes, "earlier_files": earlier}
-        (staging / "new" / RECORD).write_bytes(json.dumps(whole, indent=2, ensure_ascii=False).encode() + b"\n")
-        if is_new:
-            (staging / "new").rename(folder)
+    with _plain_write_errors(folder):
+        home = _nearest_folder(folder)
+        for parent in {home, folder.parent}:
+            locks.clear_stale_staging(parent)
+        with locks.staging_in(home) as staging:
+            hashes = _stage(staging / "new", files)
+            if not adding and _create(folder, staging / "new", record, hashes):
+                return []
+            with locks.locked(folder):
+                swap.recover(folder)
+                return _replace(folder, staging, record, hashes, adding)
+
+
+def _nearest_folder(folder: Path) -> Path:
+    """The folder itself, or else the nearest one above it that exists."""
+    nearest = next((path for path in (folder, *folder.parents) if path.exists()), folder)
+    if nearest.is_file():
+        raise InputError(f"{nearest}: this is a file. Give --out a folder.")
+    return nearest
+
+
+def _stage(staged: Path, files: Mapping[str, Content]) -> dict[str, str]:
+    staged.mkdir()
+    for name, content in files.items():
+        (staged / name).parent.mkdir(parents=True, exist_ok=True)
+        if isinstance(content, bytes):
+            (staged / name).write_bytes(content)
         else:
-            _swap_in(staging, folder)
-    except OSError as error:
-        raise InputError(
-            f"{error.filename2 or error.filename or folder}: cannot be written ({error.strerror}). "
-            "Close any program that has it open, or choose another --out."
-        ) from error
-    finally:
-        shutil.rmtree(staging, ignore_errors=True)
+            content(staged / name)
+    return {name: sha256(staged / name) for name in files}
+
+
+def _stage_record(staged: Path, record: Mapping[str, Any], hashes: dict[str, str], earlier: dict[str, str]) -> None:
+    whole = {**record, "files": hashes, "earlier_files": earlier}
+    (staged / RECORD).write_bytes(json.dumps(whole, indent=2, ensure_ascii=False).encode() + b"\n")
+
+
+def _create(folder: Path, staged: Path, record: Mapping[str, Any], hashes: dict[str, str]) -> bool:
+    """Make the staged files a new folder, in one step. False if the folder is there, or another run gets in first."""
+    if folder.exists():
+        return False
+    _stage_record(staged, record, hashes, {})
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        swap.patiently(lambda: staged.rename(folder))
+    except OSError:
+        if not folder.is_dir():
+            raise
+        return False
+    return True
+
+
+def _replace(folder: Path, staging: Path, record: Mapping[str, Any], hashes: dict[str, str], adding: bool) -> list[str]:
+    ours = _files_of_ours(folder)
+    for name in [name for name in hashes if _is_users(folder, name, ours)]:
+        if digest_of(folder / name) != hashes.pop(name):
+            raise _not_ours(folder / name)
+        (staging / "new" / name).unlink()  # the user's own file says the same, and stays theirs
+    if adding:
+        present = _record_in(folder, _GIVE_OURS)
+        if any(present.get(key) != record.get(key) for key in ("command", "created", "settings", "inputs")):
+            raise InputError(f"{folder}: another run has replaced its results meanwhile. Run this command again.")
+        hashes = {**present["files"], **hashes}
+    earlier = {name: digest for name, digest in ours.items() if name not in hashes and (folder / name).exists()}
+    _stage_record(staging / "new", record, hashes, earlier)
+    swap.swap_in(staging, folder)
     return sorted(earlier)
-
-
-def _hash(path: Path) -> str:
-    return sha256(path) if path.is_file() else "not a file"
 
 
 def _files_of_ours(folder: Path) -> dict[str, str]:
     if not (folder / RECORD).exists():
         return {}
-    record = read_record(folder, cure="Move it, or choose another --out.")
+    record = _record_in(folder, _MOVE_IT)
     return {**record.get("earlier_files", {}), **record["files"]}
 
 
-def _stage(staging: Path, files: Mapping[str, Content]) -> dict[str, str]:
-    staging.mkdir(parents=True)
-    for name, content in files.items():
-        (staging / name).parent.mkdir(parents=True, exist_ok=True)
-        if isinstance(content, bytes):
-            (staging / name).write_bytes(content)
-        else:
-            content(staging / name)
-    return {name: sha256(staging / name) for name in files}
+def _is_users(folder: Path, name: str, ours: Mapping[str, str]) -> bool:
+    return (folder / name).exists() and ours.get(name) != digest_of(folder / name)
 
 
-def _swap_in(staging: Path, folder: Path) -> None:
-    """run.json leaves first and arrives last, so a folder that has one is whole."""
-    names = sorted(
-        path.relative_to(staging / "new").as_posix() for path in (staging / "new").rglob("*") if path.is_file()
+def _not_ours(file: Path) -> InputError:
+    return InputError(
+        f"{file}: coho did not write this file, or it was changed since, so it will not be replaced. {_MOVE_IT}"
     )
-    names = [RECORD, *(name for name in names if name != RECORD)]
-    (staging / "names.json").write_text(json.dumps(names), encoding="utf-8")
-    swap = staging.rename(folder / _SWAP)
+
+
+@contextmanager
+def _plain_write_errors(folder: Path) -> Iterator[None]:
     try:
-        for name in names:
-            if (folder / name).exists():
-                _move(folder / name, swap / "old" / name)
-        for name in reversed(names):
-            _move(swap / "new" / name, folder / name)
-    finally:
-        _finish_interrupted(folder)
+        yield
+    except OSError as error:
+        if error.errno in _NO_ROOM:
+            raise InputError(
+                f"{folder}: the disk is full. Free some space, or choose an --out on another disk."
+            ) from error
+        path = _as_the_user_knows_it(error.filename, folder)
+        cure = "Check that you may write there" if path == folder else "Close any program that has it open"
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror or error}). {cure}, or choose another --out."
+        ) from error
 
 
-def _move(source: Path, target: Path) -> None:
-    target.parent.mkdir(parents=True, exist_ok=True)
-    source.replace(target)
+def _as_the_user_knows_it(filename: str | None, folder: Path) -> Path:
+    """The place in the result folder that a path, which may be in one of coho's hidden folders, stands for."""
+    parts = Path(filename or folder).parts
+    hidden = [index for index, part in enumerate(parts) if part.startswith(".coho-")]
+    if not hidden:
+        return Path(*parts)
+    return folder.joinpath(*parts[hidden[-1] + 2 :])  # past the hidden folder, and its "new" or "old"
 
 
-def _finish_interrupted(folder: Path) -> None:
-    """Undo a swap that did not reach its last step, and clear away the remains."""
-    swap = folder / _SWAP
-    if not swap.is_dir():
-        return
-    if (swap / "new" / RECORD).exists():
-        for name in reversed(_inside(json.loads((swap / "names.json").read_text(encoding="utf-8")))):
-            if not (swap / "new" / name).exists():
-                _move(folder / name, swap / "new" / name)
-            if (swap / "old" / name).exists():
-                _move(swap / "old" / name, folder / name)
-    with suppress(OSError):
-        shutil.rmtree(swap)
+@contextmanager
+def _reading(folder: Path) -> Iterator[None]:
+    """Wait for a running swap, or undo a dead one. A folder that cannot be written is read as it stands."""
+    with ExitStack() as stack:
+        try:
+            if folder.is_dir():
+                stack.enter_context(locks.locked(folder))
+                swap.recover(folder)
+        except OSError as error:
+            if (folder / swap.SWAP / "new" / RECORD).exists() and not (folder / RECORD).exists():
+                raise InputError(
+                    f"{_as_the_user_knows_it(error.filename, folder)}: a run has not finished writing here, and the "
+                    f"earlier results cannot be put back ({error.strerror}). Close any program that has them open, "
+                    "or copy the whole folder to a place where you may write."
+                ) from error
+        yield
 
 
-def _inside(names: list[str]) -> list[str]:
-    """A folder may come from someone else, so names that lead out of it are not followed."""
-    return [name for name in names if not Path(name).anchor and ".." not in Path(name).parts]
+def read_record(folder: Path) -> dict[str, Any]:
+    with _reading(folder):
+        return _record_in(folder, _GIVE_OURS)
 
 
-def read_record(folder: Path, cure: str = "Give a folder that coho wrote.") -> dict[str, Any]:
+def _record_in(folder: Path, cure: str) -> dict[str, Any]:
     try:
-        _finish_interrupted(folder)
         record = json.loads((folder / RECORD).read_text(encoding="utf-8-sig"))
     except (OSError, ValueError) as error:
         raise InputError(f"{folder / RECORD}: missing, or not a record of a run. {cure}") from error
@@ -144,8 +199,12 @@ def read_record(folder: Path, cure: str = "Give a folder that coho wrote.") -> d
 
 def read_results(folder: str | os.PathLike[str]) -> Results:
     """The results in a folder that coho wrote. A table that was changed since is read, with a warning."""
-    folder = Path(folder)
-    record = read_record(folder)
+    with _reading(Path(folder)):
+        return _results_in(Path(folder))
+
+
+def _results_in(folder: Path) -> Results:
+    record = _record_in(folder, _GIVE_OURS)
     tables, changed = {}, []
     for file, digest in record["files"].items():
         if file.endswith(".csv") and is_table(name := file.removesuffix(".csv")):

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import polars as pl
 
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.results import ProjectionResult
+from coho_toolkit.results.parquet import write_parquet
 from coho_toolkit.results.record import Content
 from coho_toolkit.text import file_names
 
@@ -27,14 +27,12 @@ def trajectory_files(smu: Smu, results: Sequence[ProjectionResult]) -> dict[str,
 
 
 def _write_trajectories(units: list[str], results: list[ProjectionResult], path: Path) -> None:
-    from polars.io.plugins import register_io_source
-
     from coho_toolkit.lrp.trials import trajectories
 
     columns = ["aggregate", "share_above", *(f"spawners_{unit}" for unit in units)]
     schema = {"scenario": pl.String, "trial": pl.Int32, "year": pl.Int16, **dict.fromkeys(columns, pl.Float64)}
 
-    def pieces(*unused: Any) -> Iterator[pl.DataFrame]:
+    def pieces() -> Iterator[pl.DataFrame]:
         for result in results:
             assert result.plan and result.trials
             first = 1
@@ -45,4 +43,4 @@ def _write_trajectories(units: list[str], results: list[ProjectionResult], path:
                 yield pl.DataFrame({**keys, **dict(zip(columns, values, strict=True))}, schema=schema)
                 first += len(aggregate)
 
-    register_io_source(pieces, schema=schema).sink_parquet(path)
+    write_parquet(pieces(), pl.Schema(schema), path)

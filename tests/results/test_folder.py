@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from support import fixed, run, write_smu
 
 import coho_toolkit as coho
-from coho_toolkit.results import folder
+from coho_toolkit.results import folder, swap
 from coho_toolkit.results.csv_files import from_csv, to_csv
 from coho_toolkit.results.schemas import frame
 
@@ -57,6 +57,7 @@ def test_a_run_that_stops_at_any_step_leaves_the_earlier_results_whole(smu, tmp_
         return real(source, target)
 
     with monkeypatch.context() as patch:
+        patch.setattr(swap, "_PAUSES", ())
         patch.setattr(Path, "replace", failing)
         assert "Close any program" in run("status", smu, "--out", out, "--set", "generation=2", status=2).stderr
     folder.read_record(out)
