@@ -5,8 +5,24 @@ from typing import Literal
 
 from coho_toolkit.api.running import PathLike
 from coho_toolkit.results.csv_files import to_csv
-from coho_toolkit.results.folder import read_record, read_results, write_folder
+from coho_toolkit.results.folder import check_folder, read_record, read_results, write_folder
 from coho_toolkit.results.record import Content, Results
+
+_REPORT_FILES = ("report.html", "results.xlsx")
+
+
+def _is_of_report(name: str) -> bool:
+    return name in _REPORT_FILES or name.startswith("figures/")
+
+
+def check_out(folder: Path, *, report: bool | None = False) -> None:
+    """Stop before the computing if its results could not be saved. `report` is None if there may or may not be one."""
+    check_folder(folder, lambda name: report is not False or not _is_of_report(name), _REPORT_FILES if report else ())
+
+
+def check_out_for_table(folder: Path, table: str) -> None:
+    """Stop before the computing if this one table could not be saved."""
+    check_folder(folder, lambda name: name == f"{table}.csv")
 
 
 def _csv_files(results: Results) -> dict[str, Content]:
@@ -39,7 +55,9 @@ def write_report(folder: PathLike, *, language: Literal["en", "fr"] = "en", out:
 
     results = read_results(folder)
     if out is None or Path(out).resolve() == Path(folder).resolve():
+        check_folder(Path(folder), _is_of_report, _REPORT_FILES)
         write_folder(Path(folder), report_files(results, language), results.record, adding=True)
     else:
+        check_out(Path(out), report=True)
         save_results(results, out, report=True, language=language)
     return Path(out or folder) / REPORT

@@ -10,13 +10,14 @@ from coho_toolkit.api.assessing import assessment_results
 from coho_toolkit.api.checking import against_reference, crosscheck_table
 from coho_toolkit.api.comparing import changes_since
 from coho_toolkit.api.running import PathLike, RunOptions, running
-from coho_toolkit.api.saving import save_results
+from coho_toolkit.api.saving import check_out, save_results
 from coho_toolkit.assessment import run_assessment, steps_asked_for
 from coho_toolkit.engines.r import R
 from coho_toolkit.errors import InputError, MissingComponentError
 from coho_toolkit.inputs.loading import load_smu
+from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.results.folder import read_record, read_results
-from coho_toolkit.results.record import Results
+from coho_toolkit.results.record import Results, sha256
 
 
 class Update(NamedTuple):
@@ -31,6 +32,11 @@ def _editions(archive: Path) -> dict[tuple[int, int], Path]:
         re.fullmatch(r"(\d{1,4})(?:-(\d+))?", path.name) for path in (archive.iterdir() if archive.is_dir() else ())
     )
     return {(int(match[1]), int(match[2] or 1)): archive / match[0] for match in names if match}
+
+
+def _next_edition(archive: Path, year: int) -> Path:
+    edition = 1 + max((number for each, number in _editions(archive) if each == year), default=0)
+    return archive / (f"{year}-{edition}" if edition > 1 else str(year))
 
 
 def annual_update(
@@ -59,6 +65,8 @@ def annual_update(
     )
     if previous and (other := read_record(editions[previous])["name"]) != loaded.settings.name:
         raise InputError(f'{editions[previous]}: these are the results of "{other}". Give each SMU its own --out.')
+    if previous is None or _has_other_data(editions[previous], loaded):  # or else there may be nothing to write
+        check_out(_next_edition(archive, year), report=True)
     with running(loaded, options) as context:
         assessment = run_assessment(loaded, steps_asked_for(loaded), context)
         results = assessment_results("assess", assessment, context)
@@ -75,10 +83,13 @@ def annual_update(
         warnings += more
     record = {**results.record, "warnings": warnings, "previous": editions[previous].name if previous else None}
     results = replace(results, tables=tables, record=record)
-    edition = 1 + max((number for each, number in editions if each == year), default=0)
-    folder = archive / (f"{year}-{edition}" if edition > 1 else str(year))
+    folder = _next_edition(archive, year)
     save_results(results, folder, report=True, language=language)
     return Update(results, folder, True)
+
+
+def _has_other_data(folder: Path, smu: Smu) -> bool:
+    return bool(read_record(folder).get("inputs") != {file: sha256(content) for file, content in smu.files.items()})
 
 
 def _same_run(old: Mapping[str, Any], new: Mapping[str, Any]) -> bool:

@@ -1,17 +1,28 @@
 """The coho command: parse, call, print. Heavy imports happen inside the command that needs them."""
 
 import sys
-from typing import Annotated
+from collections.abc import Sequence
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from coho_toolkit.cli import assessing, from_files, harvesting, regional, reviewing, setup
+from coho_toolkit.cli import assessing, from_files, harvesting, regional, reviewing, setup, wildcards
+from coho_toolkit.cli.exits import exit_statuses
 from coho_toolkit.cli.options import command_adder
 from coho_toolkit.version import __version__
 
 
+class _Commands(TyperGroup):
+    def main(self, args: Sequence[str] | None = None, *others: Any, **options: Any) -> Any:
+        with exit_statuses():
+            args = sys.argv[1:] if args is None else args  # given its arguments, typer expands none of them
+            return super().main(wildcards.expanded(args, self) if wildcards.LEFT_TO_US else args, *others, **options)
+
+
 def _group(help_text: str) -> typer.Typer:
     return typer.Typer(
+        cls=_Commands,
         help=help_text,
         no_args_is_help=True,
         add_completion=False,

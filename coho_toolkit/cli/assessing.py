@@ -35,9 +35,13 @@ def assess(
     quiet: o.Quiet = False,
 ) -> None:
     """Benchmarks, status, LRPs and a report: all that smu.toml asks for."""
+    from coho_toolkit.api.saving import check_out
     from coho_toolkit.cli.display import finish
 
-    folders, smus = _folders(smu, out), [o.load(path, set_) for path in smu]
+    folders = _folders(smu, out)
+    for folder in folders:
+        check_out(folder, report=True)
+    smus = [o.load(path, set_) for path in smu]
     for results, folder in zip(
         coho.assess_many(smus, **o.run_options(seed, engine, jobs, quiet, scheduler)), folders, strict=True
     ):
@@ -64,8 +68,10 @@ def benchmarks(
     quiet: o.Quiet = False,
 ) -> None:
     """Fits and benchmarks, of an SMU or of a lone stock-recruit file."""
+    from coho_toolkit.api.saving import check_out
     from coho_toolkit.cli.display import finish
 
+    check_out(out)
     table = table_options(column, sheet, decimal, missing)
     if not smu.is_dir() and smu.suffix.lower() != ".toml":
         loaded = coho.load_stock_recruit_file(
@@ -96,10 +102,13 @@ def projection(
     quiet: o.Quiet = False,
 ) -> None:
     """Projection LRPs, of an SMU or of a folder of samSim's input files."""
+    from coho_toolkit.api.saving import check_out
     from coho_toolkit.cli.display import finish
     from coho_toolkit.inputs.samsim import is_samsim_folder
 
     folders, run = _folders(smu, out), o.run_options(seed, engine, jobs, quiet, scheduler)
+    for folder in folders:
+        check_out(folder, report=None)
     found = {path: coho.samsim_lrps(path, o.overrides(set_), **run) for path in smu if is_samsim_folder(path)}
     ours = [path for path in smu if path not in found]
     found.update(

@@ -44,8 +44,10 @@ def rapid_status(
     quiet: o.Quiet = False,
 ) -> None:
     """Rapid status from files in the WSPMetrics layout."""
+    from coho_toolkit.api.saving import check_out
     from coho_toolkit.cli.display import finish
 
+    check_out(out)
     finish(coho.rapid_status_from_files(data, specs, cyclic), out, quiet)
 
 
@@ -68,8 +70,10 @@ def bin_(
     quiet: o.Quiet = False,
 ) -> None:
     """LRPs from existing simulation output of any size, CSV or Parquet."""
+    from coho_toolkit.api.saving import check_out
     from coho_toolkit.cli.display import finish
 
+    check_out(out)
     binning: dict[str, Any] = {
         "bin_width": bin_width,
         "min_records": min_records,
@@ -101,8 +105,10 @@ def infill(
     quiet: o.Quiet = False,
 ) -> None:
     """Fill the gaps in stream counts, by stream and then by CU."""
+    from coho_toolkit.api.saving import check_out
     from coho_toolkit.cli.display import finish
 
+    check_out(out)
     table = table_options(column, sheet, decimal, missing, keep=keep, drop=drop) | (
         {"wide": "site"} if by_stream else {}
     )
@@ -132,8 +138,10 @@ def brood_table(
     quiet: o.Quiet = False,
 ) -> None:
     """Recruits by brood year, from returns and age shares."""
+    from coho_toolkit.api.saving import check_out
     from coho_toolkit.cli.display import finish
 
+    check_out(out)
     given = o.pairs("--age-share", age_share)
     try:
         shares = {int(age): float(share) for age, share in given}

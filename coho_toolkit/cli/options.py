@@ -1,6 +1,5 @@
-"""The options that commands share, and the turning of users' mistakes into messages."""
+"""The options that commands share."""
 
-import functools
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -8,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 import coho_toolkit
-from coho_toolkit.errors import InputError, MissingComponentError
+from coho_toolkit.cli.exits import with_plain_errors
+from coho_toolkit.errors import InputError
 
 if TYPE_CHECKING:
     from coho_toolkit.api.running import RunOptions
@@ -87,8 +87,10 @@ def smu_command(name: str, function: str, help_text: str, *, report: bool = Fals
         ] = "en",
         quiet: Quiet = False,
     ) -> None:
+        from coho_toolkit.api.saving import check_out
         from coho_toolkit.cli.display import finish
 
+        check_out(out, report=report)
         finish(
             getattr(coho_toolkit, function)(load(smu, set_), **run_options(seed, engine, jobs, quiet)),
             out,
@@ -101,25 +103,9 @@ def smu_command(name: str, function: str, help_text: str, *, report: bool = Fals
     return command
 
 
-def _with_plain_errors(command: Callable[..., None]) -> Callable[..., None]:
-    @functools.wraps(command)
-    def guarded(**arguments: Any) -> None:
-        try:
-            command(**arguments)
-        except InputError as error:
-            for problem in error.problems:
-                typer.echo(f"Error: {problem}", err=True)
-            raise typer.Exit(2) from error
-        except MissingComponentError as error:
-            typer.echo(f"Error: {error}", err=True)
-            raise typer.Exit(3) from error
-
-    return guarded
-
-
 def command_adder(group: typer.Typer) -> Callable[..., None]:
     def add(*commands: Callable[..., None]) -> None:
         for command in commands:
-            group.command(command.__name__.rstrip("_").replace("_", "-"))(_with_plain_errors(command))
+            group.command(command.__name__.rstrip("_").replace("_", "-"))(with_plain_errors(command))
 
     return add

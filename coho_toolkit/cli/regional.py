@@ -15,8 +15,10 @@ def meta(
     quiet: o.Quiet = False,
 ) -> None:
     """Spawner-to-smolt meta-analysis of many streams."""
+    from coho_toolkit.api.saving import check_out
     from coho_toolkit.cli.display import finish
 
+    check_out(out, report=True)
     results = coho.meta_analysis(smu, o.overrides(set_), **o.run_options(seed, engine, jobs, quiet))
     finish(results, out, quiet, report=True, language=language)
 
@@ -33,7 +35,9 @@ def policies(
     quiet: o.Quiet = False,
 ) -> None:
     """Catch and conservation under harvest rules."""
+    from coho_toolkit.api.saving import check_out
     from coho_toolkit.cli.display import finish
 
+    check_out(out, report=True)
     results = coho.harvest_policies(smu, o.overrides(set_), **o.run_options(seed, engine, jobs, quiet, scheduler))
     finish(results, out, quiet, report=True, language=language)

@@ -8,6 +8,7 @@ import typer
 
 import coho_toolkit as coho
 from coho_toolkit.cli import options as o
+from coho_toolkit.cli.exits import DisagreementError
 from coho_toolkit.errors import InputError, Problems
 
 
@@ -37,8 +38,10 @@ def retro(
     quiet: o.Quiet = False,
 ) -> None:
     """Each year's LRPs from the data available then."""
+    from coho_toolkit.api.saving import check_out
     from coho_toolkit.cli.display import finish
 
+    check_out(out, report=True)
     methods: list[Any] = [each.value for each in method or ()]
     results = coho.retrospective(
         o.load(smu, set_),
@@ -70,15 +73,17 @@ def crosscheck(
     quiet: o.Quiet = False,
 ) -> None:
     """Compare with R and TMB. Exits 1 on a mismatch."""
+    from coho_toolkit.api.saving import check_out
     from coho_toolkit.cli.display import finish
 
+    check_out(out)
     run = o.run_options(seed, engine, jobs, quiet)
     results = coho.cross_check(
         o.load(smu, set_), legacy=legacy, template=template, benchmark=benchmark, probability=probability, **run
     )
     finish(results, out, quiet)
     if _disagrees(results):
-        raise typer.Exit(1)
+        raise DisagreementError
 
 
 def diff(
@@ -90,8 +95,10 @@ def diff(
     quiet: o.Quiet = False,
 ) -> None:
     """What changed between two result folders, and why."""
+    from coho_toolkit.api.saving import check_out_for_table
     from coho_toolkit.cli.display import finish
 
+    check_out_for_table(out, "diff")
     results = coho.diff_results(old, new, **o.run_options(None, engine, jobs, quiet))
     finish(results, out, quiet, adding=out.resolve() in (old.resolve(), new.resolve()))
 
@@ -132,4 +139,4 @@ def update(
             typer.echo(f"{'Results' if done.is_new else 'Nothing has changed since'}: {done.folder}")
     problems.raise_any()
     if mismatch:
-        raise typer.Exit(1)
+        raise DisagreementError
