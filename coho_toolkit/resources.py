@@ -1,9 +1,14 @@
 """Where the files that ship with the toolkit are, and where it keeps what it compiles."""
 
+import atexit
 import hashlib
 import os
+import shutil
 import tempfile
-from collections.abc import Iterable
+import uuid
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Literal
 
@@ -24,13 +29,79 @@ def cache_root() -> Path:
 
 def cache_folder(kind: str, sources: Iterable[Path], *versions: str) -> Path | None:
     """A folder that belongs to exactly these sources and versions; None if the cache cannot be written."""
+    folder = cache_root() / kind / _key(sources, versions)
+    try:
+        with _scratch_in(folder) as scratch:
+            (scratch / "probe").touch()
+    except OSError:
+        return None
+    return folder
+
+
+def cache_is_writable() -> bool:
+    return cache_folder("probe", []) is not None
+
+
+def build_folder(kind: str, sources: list[Path], *versions: str) -> Path:
+    """The cache's folder for these sources and versions or, failing that, one that lasts as long as this process."""
+    return cache_folder(kind, sources, *versions) or _spare_root() / kind / _key(sources, versions)
+
+
+def rebuild(target: Path, build: Callable[[Path], Path]) -> None:
+    """Build a file in a scratch folder and then move it, so that a killed or concurrent build never leaves half of one."""
+    with _scratch_in(target.parent) as scratch:
+        built = build(scratch)
+        try:
+            built.replace(target)
+        except PermissionError:
+            if is_intact(target):  # Windows cannot replace a program that another run has just built and started
+                return
+            raise
+    seal(target)
+
+
+def seal(file: Path) -> None:
+    """Record a cached file's checksum beside it. A file without one is built again next time."""
+    with suppress(OSError):
+        _seal_of(file).write_bytes(_checksum(file))
+
+
+def is_intact(file: Path) -> bool:
+    """Whether a cached file is as it was when sealed. Damaged machine code may crash, or give wrong numbers."""
+    try:
+        return _seal_of(file).read_bytes() == _checksum(file)
+    except OSError:
+        return False
+
+
+def _seal_of(file: Path) -> Path:
+    return file.with_name(f"{file.name}.sha256")
+
+
+def _checksum(file: Path) -> bytes:
+    return hashlib.sha256(file.read_bytes()).hexdigest().encode()
+
+
+def _key(sources: Iterable[Path], versions: Iterable[str]) -> str:
     digest = hashlib.sha256("\0".join(versions).encode())
     for source in sorted(sources):
         digest.update(source.name.encode() + b"\0" + source.read_bytes())
-    folder = cache_root() / kind / digest.hexdigest()[:16]
+    return digest.hexdigest()[:16]
+
+
+@contextmanager
+def _scratch_in(folder: Path) -> Iterator[Path]:
+    """A new folder that is removed afterwards. On Windows, tempfile would retry a refusal two billion times."""
+    scratch = folder / f"tmp{uuid.uuid4().hex[:12]}"
+    scratch.mkdir(parents=True)
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
+        yield scratch
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+@cache
+def _spare_root() -> Path:
+    folder = Path(tempfile.mkdtemp(prefix="coho-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return folder

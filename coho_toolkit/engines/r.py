@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coho_toolkit.errors import MissingComponentError
-from coho_toolkit.resources import bundled, cache_folder, cache_root
+from coho_toolkit.resources import build_folder, bundled, cache_root, is_intact, rebuild
 
 INSTALL_R = (
     "Install R with TMB and a C++ compiler. Debian or Ubuntu: apt-get install r-base-dev r-cran-tmb. "
@@ -84,22 +84,28 @@ class R:
             raise MissingComponentError(f"R was found, but not the Python package rpy2. {INSTALL_RPY2}") from error
 
     def compile(self, template: Path, name: str, flags: str) -> Path:
-        """The template's library, called `name`, from the cache if it is there. Headers beside it go along."""
+        """The template's library, called `name`, from the cache if it is intact. Headers beside it go along."""
         headers = [*template.parent.glob("*.h"), *template.parent.glob("*.hpp")]
-        folder = cache_folder("tmb", [template, *headers], name, flags, self.versions["R"], self.versions["TMB"])
-        if folder is None:
-            raise MissingComponentError(f"TMB needs a cache, and {cache_root()} cannot be written. Set COHO_CACHE.")
+        folder = build_folder("tmb", [template, *headers], name, flags, self.versions["R"], self.versions["TMB"])
         library = folder / f"{name}{'.dll' if os.name == 'nt' else '.so'}"
-        if not library.exists():
+
+        def build(scratch: Path) -> Path:
+            shutil.copyfile(template, scratch / f"{name}.cpp")
+            for header in headers:
+                shutil.copyfile(header, scratch / header.name)
             # TMB::compile fails inside rpy2, and on any path with a space: hence Rscript, and a bare file name.
-            with tempfile.TemporaryDirectory(dir=folder) as scratch:
-                shutil.copyfile(template, Path(scratch, f"{name}.cpp"))
-                for header in headers:
-                    shutil.copyfile(header, Path(scratch, header.name))
-                done = _run([self.rscript, "-e", f"TMB::compile('{name}.cpp', flags = '{flags}')"], scratch)
-                if not Path(scratch, library.name).exists():
-                    raise RError(_last_words(done))
-                Path(scratch, library.name).replace(library)
+            done = _run([self.rscript, "-e", f"TMB::compile('{name}.cpp', flags = '{flags}')"], scratch)
+            if done.returncode or not (scratch / library.name).exists():
+                raise RError(_last_words(done))
+            return scratch / library.name
+
+        if not is_intact(library):
+            try:
+                rebuild(library, build)
+            except OSError as error:
+                raise MissingComponentError(
+                    f"TMB could not build in {cache_root()} ({error}). Set COHO_CACHE to another folder."
+                ) from error
         return library
 
     def reference_library(self) -> Path:

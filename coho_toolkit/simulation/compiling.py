@@ -1,19 +1,16 @@
 """Compiles kernels with numba, into a cache that belongs to exactly these sources."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
-from coho_toolkit.resources import cache_folder
+from coho_toolkit.simulation import kernel_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 LANES = 64
 
-# numba's own check misses an edit to a module that a kernel calls.
-_CACHE = cache_folder("kernels", Path(__file__).parent.glob("*.py"), numba.__version__)
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 
 
@@ -24,12 +21,10 @@ def part(function: Function) -> Function:
 
 def kernel(function: Function) -> Function:
     """A compiled function that Python calls."""
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_CACHE or "")
-    try:
-        return cast(Function, numba.njit(cache=_CACHE is not None, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = previous
+    compiled = numba.njit(**_OPTIONS)(function)
+    if kernel_cache.FOLDER is not None:
+        compiled._cache = kernel_cache.KernelCache(function)  # what cache=True does, with our class
+    return cast(Function, compiled)
 
 
 def blocks(trials: int) -> int:
