@@ -8,7 +8,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
-from coho_toolkit.engines.executors import Cluster, Executor, Threads
+from coho_toolkit.engines.cluster import Cluster
+from coho_toolkit.engines.executors import Executor, Threads
 from coho_toolkit.engines.stan import StanEngine
 from coho_toolkit.errors import MissingComponentError
 
