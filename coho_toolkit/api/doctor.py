@@ -7,21 +7,21 @@ from coho_toolkit.engines.cmdstan import CmdStanEngine
 from coho_toolkit.engines.context import usable_cores
 from coho_toolkit.engines.r import R, RError
 from coho_toolkit.errors import MissingComponentError
-from coho_toolkit.resources import cache_folder, cache_root
+from coho_toolkit.resources import cache_is_writable, cache_root
 from coho_toolkit.version import __version__
 
 
 def inspect_install() -> dict[str, str]:
     """For each part, what was found, or how to get it."""
+    writable = cache_is_writable()
     try:
         cmdstan = CmdStanEngine()
         found, chosen = (
             f"{cmdstan.versions()['cmdstan']} in {cmdstan.folder}",
-            "cmdstan, or embedded if that cannot compile",
+            "cmdstan, or embedded if that cannot compile or run" if writable else "embedded",
         )
     except MissingComponentError as error:
         found, chosen = f"optional. {error}", "embedded"
-    writable = cache_folder("probe", []) is not None
     return {
         "coho-toolkit": f"{__version__}, on Python {platform.python_version()}, {platform.system()}, {usable_cores()} cores",
         "Embedded Stan": _embedded(),

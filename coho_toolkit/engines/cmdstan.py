@@ -2,38 +2,59 @@
 
 import logging
 import os
+import re
+import subprocess
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from coho_toolkit.engines.stan import Draws, FitError, Point, StanData, chain_starts, source
+from coho_toolkit.engines.stan import MAX_TREEDEPTH, Draws, FitError, Point, StanData, chain_starts, source
 from coho_toolkit.errors import MissingComponentError
 from coho_toolkit.inputs.settings.benchmarks import Sampling
-from coho_toolkit.resources import bundled, cache_folder, cache_root
+from coho_toolkit.resources import build_folder, bundled, is_intact, rebuild
 
 INSTALL = (
     "Install a C++ compiler and run `python -m cmdstanpy.install_cmdstan`, or set CMDSTAN to an existing install. "
     "Or use --engine embedded, which needs neither."
 )
+_INSTALL_AGAIN = "Install CmdStan again, or use --engine embedded."
 _EXECUTABLE = ".exe" if os.name == "nt" else ""
+_OLDEST_FOR_CMDSTANPY_2 = (2, 37)
+# What Stan says when it ran, and the model or the data defeated it. Any other failure is the installation's.
+_STANS_VERDICT = re.compile(
+    "Line search failed|Optimization terminated with error|did not converge|Error evaluating model log probability"
+    "|Initialization failed|Rejecting initial value|Exception initializing step size|Posterior is improper"
+)
+
+
+class NoCmdStanError(MissingComponentError):
+    """Nothing suggests that the user has CmdStan, or expects it to be used."""
 
 
 def find_cmdstan() -> Path:
     """CmdStan's folder; raises MissingComponentError if there is none that cmdstanpy accepts."""
+    named = bool(os.environ.get("CMDSTAN"))
     # Looking first spares everyone without CmdStan the half second of importing cmdstanpy.
-    if not os.environ.get("CMDSTAN") and not Path(os.path.expanduser("~/.cmdstan")).is_dir():  # noqa: PTH111
-        raise MissingComponentError(f"CmdStan was not found. {INSTALL}")
+    if not named and not Path(os.path.expanduser("~/.cmdstan")).is_dir():  # noqa: PTH111
+        raise NoCmdStanError(f"CmdStan was not found. {INSTALL}")
     import cmdstanpy
 
     try:
-        return Path(cmdstanpy.cmdstan_path())
-    except (ValueError, RuntimeError) as error:
-        raise MissingComponentError(f"CmdStan was not found ({error}). {INSTALL}") from error
+        folder, found = Path(cmdstanpy.cmdstan_path()), cmdstanpy.cmdstan_version()
+    except (ValueError, RuntimeError, OSError) as error:
+        kind = MissingComponentError if named else NoCmdStanError
+        raise kind(f"CmdStan was not found ({error}). {INSTALL}") from error
+    if found and found < _OLDEST_FOR_CMDSTANPY_2 and not version("cmdstanpy").startswith("1."):
+        raise MissingComponentError(
+            f"cmdstanpy 2 needs CmdStan 2.37 or later, and {folder} holds CmdStan {found[0]}.{found[1]}. "
+            'Run `python -m cmdstanpy.install_cmdstan` for a later one, or `pip install "cmdstanpy<2"` to keep this one.'
+        )
+    return folder
 
 
 @contextmanager
@@ -46,6 +67,37 @@ def _silently() -> Iterator[str]:
             yield scratch
     finally:
         logger.disabled = was_disabled
+
+
+@contextmanager
+def _running(program: str, defeat: str) -> Iterator[str]:
+    """A folder for one run's output. Raises FitError if Stan gave up, and MissingComponentError if it broke."""
+    with _silently() as scratch:
+        try:
+            yield scratch
+        except Exception as error:  # cmdstanpy fails in many ways on output that is missing or cut short
+            logs = sorted(Path(scratch).glob("*stdout*.txt"))
+            console = "".join(log.read_text(encoding="utf-8", errors="replace") for log in logs)
+            if _STANS_VERDICT.search(f"{console} {error}"):
+                raise FitError(defeat) from error
+            raise _cannot_run(program, _cause_of(error, console)) from error
+
+
+def _cause_of(error: Exception, console: str) -> str:
+    if not isinstance(error, RuntimeError):
+        return f"its output could not be read: {error}"
+    lines = console.strip().splitlines()
+    return " ".join(dict.fromkeys(lines[-3:])) or "it stopped without a message"
+
+
+def _cannot_run(program: str, cause: str) -> MissingComponentError:
+    return MissingComponentError(
+        f"CmdStan compiled {program}.stan but could not run it ({_brief(cause)}). {_INSTALL_AGAIN}"
+    )
+
+
+def _brief(text: str) -> str:
+    return " ".join(text.split())[-300:]
 
 
 class CmdStanEngine:
@@ -64,73 +116,87 @@ class CmdStanEngine:
     def executable(self, program: str) -> Path:
         """Where the compiled program belongs. Any change to its sources or to CmdStan gives a new place."""
         key = (source(program), str(self.folder), self.versions()["cmdstan"])
-        folder = cache_folder("stan", [bundled("stan") / f"{program}.stan"], *key)
-        if folder is None:
-            raise MissingComponentError(
-                f"CmdStan needs a cache, and {cache_root()} cannot be written. Set COHO_CACHE to a folder that can."
-            )
+        folder = build_folder("stan", [bundled("stan") / f"{program}.stan"], *key)
         return folder / f"{program}{_EXECUTABLE}"
 
     def model(self, program: str) -> Any:
-        import cmdstanpy
-
+        """The compiled program. One in the cache that is damaged, or no longer starts, is compiled again."""
         if program not in self._models:
-            executable = self.executable(program)
-            try:
-                with _silently():
-                    if not executable.exists():
-                        _compile(program, executable)
-                    self._models[program] = cmdstanpy.CmdStanModel(exe_file=executable)
-            except (ValueError, RuntimeError, OSError) as error:
-                detail = " ".join(str(error).split())[-300:]
-                raise MissingComponentError(
-                    f"CmdStan could not compile {program}.stan ({detail}). {INSTALL}"
-                ) from error
+            self._models[program] = _load_or_compile(program, self.executable(program))
         return self._models[program]
 
     def optimize(self, program: str, data: StanData, start: Point) -> Point:
         model = self.model(program)
-        with _silently() as scratch:
-            try:
-                fit = model.optimize(data=dict(data), inits=dict(start), seed=1, sig_figs=17, output_dir=scratch)
-            except RuntimeError as error:
-                raise FitError("the optimiser did not converge") from error
+        with _running(program, "the optimiser did not converge") as scratch:
+            fit = model.optimize(data=dict(data), inits=dict(start), seed=1, sig_figs=17, output_dir=scratch)
             return {
                 name: np.atleast_1d(fit.stan_variable(name)) if value.size else value for name, value in start.items()
             }
 
     def sample(self, program: str, data: StanData, start: Point, sampling: Sampling, seed: int, jobs: int) -> Draws:
         model = self.model(program)
-        with _silently() as scratch:
-            try:
-                fit = model.sample(
-                    data=dict(data),
-                    inits=chain_starts(start, sampling.chains, seed),
-                    seed=seed,
-                    chains=sampling.chains,
-                    parallel_chains=min(jobs, sampling.chains),
-                    iter_warmup=sampling.warmup,
-                    iter_sampling=sampling.draws,
-                    adapt_delta=sampling.adapt_delta,
-                    sig_figs=17,
-                    show_progress=False,
-                    output_dir=scratch,
-                )
-            except RuntimeError as error:
-                raise FitError("the sampler could not start") from error
+        with _running(program, "the sampler could not start") as scratch:
+            fit = model.sample(
+                data=dict(data),
+                inits=chain_starts(start, sampling.chains, seed),
+                seed=seed,
+                chains=sampling.chains,
+                parallel_chains=min(jobs, sampling.chains),
+                iter_warmup=sampling.warmup,
+                iter_sampling=sampling.draws,
+                adapt_delta=sampling.adapt_delta,
+                max_treedepth=MAX_TREEDEPTH,
+                sig_figs=17,
+                show_progress=False,
+                output_dir=scratch,
+            )
             shape = (sampling.chains, sampling.draws)
             values = {
                 name: fit.stan_variable(name).reshape(*shape, value.size) if value.size else np.empty((*shape, 0))
                 for name, value in start.items()
             }
-            return Draws(values, int(fit.method_variables()["divergent__"].sum()))
+            sampler = fit.method_variables()
+            hits = sampler["treedepth__"] >= MAX_TREEDEPTH
+            return Draws(values, int(sampler["divergent__"].sum()), int(hits.sum()))
+
+
+def _load_or_compile(program: str, executable: Path) -> Any:
+    if is_intact(executable):
+        with suppress(MissingComponentError):
+            return _load(program, executable)
+    _compile(program, executable)
+    return _load(program, executable)
 
 
 def _compile(program: str, executable: Path) -> None:
-    """Build aside and then move, so that a killed or concurrent build never leaves half a program."""
     import cmdstanpy
 
-    with tempfile.TemporaryDirectory(dir=executable.parent) as scratch:
-        copy = Path(scratch) / f"{program}.stan"
+    def build(scratch: Path) -> Path:
+        copy = scratch / f"{program}.stan"
         copy.write_text(source(program), encoding="utf-8")
-        Path(cmdstanpy.compile_stan_file(copy)).replace(executable)
+        return Path(cmdstanpy.compile_stan_file(copy))
+
+    try:
+        with _silently():
+            rebuild(executable, build)
+    except (ValueError, RuntimeError, OSError) as error:
+        raise MissingComponentError(
+            f"CmdStan could not compile {program}.stan ({_brief(str(error))}). {INSTALL}"
+        ) from error
+
+
+def _load(program: str, executable: Path) -> Any:
+    """cmdstanpy's model of a compiled program, once that has been seen to start: cmdstanpy accepts one that does not."""
+    import cmdstanpy
+
+    try:
+        with _silently():
+            model = cmdstanpy.CmdStanModel(exe_file=executable)  # on Windows, it puts CmdStan's libraries on the PATH
+        done = subprocess.run(
+            [executable, "info"], stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8", errors="replace"
+        )
+    except (ValueError, RuntimeError, OSError) as error:
+        raise _cannot_run(program, str(error)) from error
+    if done.returncode:
+        raise _cannot_run(program, done.stderr.strip() or done.stdout.strip() or f"exit status {done.returncode}")
+    return model

@@ -10,8 +10,10 @@ from typing import Literal
 
 from coho_toolkit.engines.cluster import Cluster
 from coho_toolkit.engines.executors import Executor, Threads
+from coho_toolkit.engines.fallback import WithFallback
 from coho_toolkit.engines.stan import StanEngine
 from coho_toolkit.errors import MissingComponentError
+from coho_toolkit.resources import cache_is_writable, cache_root
 
 EngineName = Literal["auto", "cmdstan", "embedded"]
 Advance = Callable[[int], None]
@@ -65,26 +67,34 @@ class Context:
 
     @property
     def engines_used(self) -> list[str]:
-        return sorted({engine.name for engine in self._engines.values()})
+        engines = self._engines.values()
+        earlier = {name for engine in engines if isinstance(engine, WithFallback) for name in engine.sampled_with}
+        return sorted({engine.name for engine in engines} | earlier)
 
     def _choose(self, program: str) -> StanEngine:
-        from coho_toolkit.engines.cmdstan import CmdStanEngine
+        from coho_toolkit.engines.cmdstan import CmdStanEngine, NoCmdStanError
         from coho_toolkit.engines.embedded import EmbeddedEngine
 
         if self.engine == "embedded":
             return EmbeddedEngine()
-        engine = None
         try:
             engine = CmdStanEngine()
+            if self.engine == "auto" and not cache_is_writable():  # every run would wait for the compiler
+                raise MissingComponentError(
+                    f"CmdStan needs a cache, and {cache_root()} cannot be written. Set COHO_CACHE to a folder that can."
+                )
             with self.progress(f"Compiling {program}.stan, once", None):
                 engine.model(program)
         except MissingComponentError as error:
             if self.engine == "cmdstan":
                 raise
-            if engine is not None or os.environ.get("CMDSTAN"):
-                self.warn(f"The embedded engine was used. {error}")
+            if not isinstance(error, NoCmdStanError):
+                self._warn_of_fallback(error)
             return EmbeddedEngine()
-        return engine
+        return engine if self.engine == "cmdstan" else WithFallback(engine, EmbeddedEngine(), self._warn_of_fallback)
+
+    def _warn_of_fallback(self, cause: MissingComponentError) -> None:
+        self.warn(f"The embedded engine was used. {cause}")
 
     @cached_property
     def executor(self) -> Executor:

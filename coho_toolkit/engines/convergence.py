@@ -10,7 +10,7 @@ MIN_ESS = 400
 
 
 def convergence(draws: Draws) -> list[Diagnostic]:
-    """Rank-normalised R-hat, bulk and tail ESS (Vehtari et al. 2021), and divergent transitions."""
+    """Rank-normalised R-hat, bulk and tail ESS (Vehtari et al. 2021), divergent transitions and tree-depth hits."""
     from arviz_stats.base import array_stats
 
     chains = np.moveaxis(np.concatenate(list(draws.values.values()), axis=2), 2, 0)
@@ -28,7 +28,16 @@ def convergence(draws: Draws) -> list[Diagnostic]:
             f"{draws.divergences} transitions diverged; raise sampling.adapt_delta.",
         ),
     )
-    return [Diagnostic(name, value, bool(passed), None if passed else cure) for name, value, passed, cure in checks]
+    verdicts = [Diagnostic(name, value, bool(passed), None if passed else cure) for name, value, passed, cure in checks]
+    return [*verdicts, _tree_depth(draws.max_treedepth_hits)]
+
+
+def _tree_depth(hits: int) -> Diagnostic:
+    """Hits are reported but never fail: a trajectory cut short is still valid, and R-hat and ESS show what it cost."""
+    if hits == 0:
+        return Diagnostic("max_treedepth_hits", 0, True)
+    note = f"{hits} transitions reached the greatest tree depth, which slows sampling but does not bias it."
+    return Diagnostic("max_treedepth_hits", hits, None, note)
 
 
 def distrust(diagnostics: list[Diagnostic]) -> str | None:

@@ -9,7 +9,16 @@ import numpy as np
 import stanli
 
 from coho_toolkit.arrays import FloatArray
-from coho_toolkit.engines.stan import Draws, FitError, Point, StanData, chain_starts, check_shapes, source
+from coho_toolkit.engines.stan import (
+    MAX_TREEDEPTH,
+    Draws,
+    FitError,
+    Point,
+    StanData,
+    chain_starts,
+    check_shapes,
+    source,
+)
 from coho_toolkit.inputs.settings.benchmarks import Sampling
 
 
@@ -60,6 +69,7 @@ class EmbeddedEngine:
                 warmup=sampling.warmup,
                 samples=sampling.draws,
                 delta=sampling.adapt_delta,
+                max_depth=MAX_TREEDEPTH,
                 inits=np.array([density.unconstrain(each) for each in chain_starts(start, sampling.chains, seed)]),
                 refresh=0,
             )
@@ -67,4 +77,4 @@ class EmbeddedEngine:
             raise FitError("the sampler could not start") from error
         empty = np.empty((sampling.chains, sampling.draws, 0))
         values = {name: fit.draws(name) if value.size else empty for name, value in start.items()}
-        return Draws(values, int(fit.divergences.sum()))
+        return Draws(values, int(fit.divergences.sum()), int(fit.max_treedepth_hits.sum()))

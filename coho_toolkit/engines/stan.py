@@ -15,6 +15,8 @@ from coho_toolkit.resources import bundled
 StanData = Mapping[str, Any]
 Point = Mapping[str, FloatArray]  # a vector for each parameter
 
+MAX_TREEDEPTH = 10
+
 
 class FitError(RuntimeError):
     """Stan could not fit the model to these data."""
@@ -26,6 +28,7 @@ class Draws:
 
     values: Mapping[str, FloatArray]
     divergences: int
+    max_treedepth_hits: int = 0
 
     def pooled(self) -> dict[str, FloatArray]:
         return {name: each.reshape(each.shape[0] * each.shape[1], each.shape[2]) for name, each in self.values.items()}
@@ -59,7 +62,9 @@ def check_shapes(program: str, data: StanData) -> None:
 def chain_starts(start: Point, chains: int, seed: int) -> list[Point]:
     """Starts spread around one point, so that R-hat can see chains that fail to meet. Signs are kept."""
     generator = np.random.default_rng(seed)
-    return [
-        {name: value * np.exp(generator.uniform(-0.3, 0.3, value.shape)) for name, value in start.items()}
-        for _ in range(chains)
-    ]
+
+    def jittered(value: FloatArray) -> FloatArray:
+        shift = generator.uniform(-0.3, 0.3, value.shape)
+        return np.where(value == 0, shift, value * np.exp(shift))  # no factor would move a zero
+
+    return [{name: jittered(value) for name, value in start.items()} for _ in range(chains)]

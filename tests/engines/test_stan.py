@@ -3,12 +3,13 @@ import os
 import numpy as np
 import pytest
 from pytest import approx
-from support import EXAMPLE, pick, run
+from support import EXAMPLE, one, pick, ricker, run, simulated_broods, write_smu
 
 import coho_toolkit as coho
-from coho_toolkit.engines import cmdstan
+from coho_toolkit.engines import cmdstan, embedded
 from coho_toolkit.engines.embedded import Density, EmbeddedEngine
-from coho_toolkit.inputs.settings.benchmarks import StockRecruit
+from coho_toolkit.engines.stan import FitError, chain_starts
+from coho_toolkit.inputs.settings.benchmarks import Sampling, StockRecruit
 from coho_toolkit.recruitment.data import FitData
 from coho_toolkit.recruitment.fit import least_squares_start
 
@@ -20,7 +21,7 @@ def with_cmdstan(monkeypatch):
     try:
         return cmdstan.CmdStanEngine()
     except coho.MissingComponentError:
-        pytest.skip("CmdStan is not installed")
+        pytest.skip("CmdStan is not installed, nor its stand-in from ../shared")
 
 
 def coho_data():
@@ -29,8 +30,8 @@ def coho_data():
 
 def test_both_optimisers_find_the_same_mode_before_any_refining(with_cmdstan):
     arguments = "stock_recruit", coho_data().for_stan(posterior=False), least_squares_start(coho_data())
-    compiled, embedded = with_cmdstan.optimize(*arguments), EmbeddedEngine().optimize(*arguments)
-    assert np.concatenate(list(compiled.values())) == approx(np.concatenate(list(embedded.values())), abs=1e-3)
+    compiled, ours = with_cmdstan.optimize(*arguments), EmbeddedEngine().optimize(*arguments)
+    assert np.concatenate(list(compiled.values())) == approx(np.concatenate(list(ours.values())), abs=1e-3)
     assert compiled["gamma"] != approx(arguments[2]["gamma"], abs=0.1)
 
 
@@ -48,7 +49,7 @@ def test_the_engines_agree_on_a_whole_assessment(with_cmdstan, example):
         )
 
 
-def test_pitfall_16_an_edited_program_gets_a_new_executable(with_cmdstan, monkeypatch, tmp_path):
+def test_an_edited_program_gets_a_new_executable(with_cmdstan, monkeypatch, tmp_path):
     monkeypatch.setenv("COHO_CACHE", str(tmp_path))
     before, text = with_cmdstan.executable("stock_recruit"), cmdstan.source("stock_recruit")
     monkeypatch.setattr(cmdstan, "source", lambda program: text + "// edited\n")
@@ -60,6 +61,45 @@ def test_asking_for_a_cmdstan_that_is_absent_exits_3_with_install_steps(monkeypa
     assert "install_cmdstan" in run("status", EXAMPLE, "--engine", "cmdstan", "--out", tmp_path / "a", status=3).stderr
     assert "The embedded engine was used" in run("status", EXAMPLE, "--out", tmp_path / "b").stderr
     assert "--engine auto uses: embedded" in run("doctor").stdout
+
+
+@pytest.mark.parametrize("engine", ["embedded", "cmdstan"])
+def test_tree_depth_hits_are_counted_and_reported(engine, request, monkeypatch, tmp_path):
+    if engine == "cmdstan":
+        request.getfixturevalue("with_cmdstan")
+    smu = write_smu(tmp_path, {"A": [5000, 6000]}, simulated_broods(["A"]), benchmarks=ricker())
+
+    def hits():
+        return one(coho.estimate_benchmarks(smu, engine=engine)["diagnostics"], name="max_treedepth_hits")
+
+    assert hits()["value"] == 0
+    monkeypatch.setattr({"embedded": embedded, "cmdstan": cmdstan}[engine], "MAX_TREEDEPTH", 1)
+    limited = hits()
+    # Each of the 2 x 600 transitions reaches a depth of 1, unless its first step diverges.
+    assert 1100 < limited["value"] <= 1200
+    assert "greatest tree depth" in limited["note"]
+
+
+def test_a_start_that_cmdstan_rejects_is_a_failed_fit_and_not_a_broken_cmdstan(with_cmdstan):
+    start = least_squares_start(coho_data())
+    start["log_sigma"] = np.full_like(start["log_sigma"], -1e6)
+    with pytest.raises(FitError):
+        with_cmdstan.optimize("stock_recruit", coho_data().for_stan(posterior=False), start)
+    with pytest.raises(FitError):
+        with_cmdstan.sample("stock_recruit", coho_data().for_stan(posterior=True), start, Sampling(), 1, 1)
+
+
+def test_chains_start_apart_where_the_start_is_zero():
+    starts = np.array([each["steps"] for each in chain_starts({"steps": np.zeros(3)}, 4, seed=1)])
+    assert np.unique(starts).size == 12
+    assert np.abs(starts).max() <= 0.3
+
+
+def test_starts_that_are_not_zero_are_those_of_the_first_release():
+    starts = chain_starts({"a": np.array([2.0, 0.0]), "b": np.array([-3.0])}, 2, seed=7)
+    factors = np.exp(np.random.default_rng(7).uniform(-0.3, 0.3, (2, 3)))
+    assert [each["a"][0] for each in starts] == approx(2 * factors[:, 0], rel=1e-14)
+    assert [each["b"][0] for each in starts] == approx(-3 * factors[:, 2], rel=1e-14)
 
 
 def test_a_transposed_matrix_is_refused():

@@ -56,7 +56,7 @@ def test_the_authors_standard_errors_are_ours_plus_their_penalty_of_1000_fish(as
 
 def test_posterior_sgen_matches_table_c1(assessed):
     assert column(assessed, "ricker", "sgen", "posterior") == approx([1576, 266, 1841, 2409, 2365], rel=0.12)
-    assert pick(assessed["diagnostics"], method="stock_recruit")["passed"].to_list() == [True] * 6
+    assert pick(assessed["diagnostics"], method="stock_recruit")["passed"].to_list() == [True] * 8
 
 
 @pytest.mark.parametrize(
