@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import polars as pl
+
 from coho_toolkit.report.answer import Footnotes
 from coho_toolkit.report.blocks import Badge, Block, Cell, Table
 from coho_toolkit.report.frames import Row, distinct, groups, rows, where
@@ -12,6 +14,7 @@ NAMES = {
     "max_rhat": "Largest R-hat",
     "min_ess": "Fewest effective draws",
     "divergences": "Divergent transitions",
+    "max_treedepth_hits": "Transitions at the greatest tree depth",
     "box_tidwell_p": "Linearity (Box-Tidwell p)",
     "max_deviance_residual": "Largest deviance residual",
     "ar1": "Lag-1 autocorrelation",
@@ -38,12 +41,18 @@ def _cell(t: Language, row: Row | None, notes: Footnotes) -> Cell:
     return Badge("below", t("{0}: failed", text)) if row["passed"] is False else text
 
 
+def _worst(checks: pl.DataFrame, name: str) -> Row:
+    """The worst result of one check among a benchmark's fits. One with no value is worse than any number."""
+    ranked = checks.sort(pl.col("value").fill_nan(None), descending=name != "min_ess", nulls_last=False)
+    return next(rows(ranked))
+
+
 def diagnostics_table(results: Results, t: Language, method: str, title: str) -> Iterator[Block]:
     table, notes = where(results["diagnostics"], method=method), Footnotes(t)
     benchmarks = distinct(table, "benchmark")
     cells = []
     for name, part in groups(table, "name"):
-        found = {row["benchmark"]: row for row in rows(part)}
+        found = {benchmark: _worst(checks, name) for benchmark, checks in groups(part, "benchmark")}
         cells.append([_name(t, name), *(_cell(t, found.get(benchmark), notes) for benchmark in benchmarks)])
     if cells:
         yield Table(title, [t("Check"), *benchmarks], cells)
