@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -16,14 +17,27 @@ if "CMDSTAN" in os.environ:
     os.environ["COHO_TEST_CMDSTAN"] = os.environ.pop("CMDSTAN")
 
 
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def fail_if_skipped_in_ci(report):
+    """CI installs everything, so a skip means that something is broken, unless its reason names an absent ../shared."""
+    if report.skipped and os.environ.get("CI"):
+        reason = report.longrepr[2] if isinstance(report.longrepr, tuple) else str(report.longrepr)
+        if SHARED.is_dir() or "../shared" not in reason:
+            report.outcome = "failed"
+            report.longrepr = f"Skipped in CI: {reason}"
+    return report
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
-    """In CI everything is installed, so a skip means that something is broken."""
-    report = yield
-    if report.skipped and os.environ.get("CI"):
-        report.outcome = "failed"
-        report.longrepr = f"Skipped in CI: {report.longrepr[2]}"
-    return report
+    return fail_if_skipped_in_ci((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return fail_if_skipped_in_ci((yield))
 
 
 @pytest.fixture(scope="session")
