@@ -14,6 +14,7 @@ from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.logistic import LogisticResult, logistic_lrp
 from coho_toolkit.lrp.logistic_bayes import BayesResult, logistic_bayes_lrp
 from coho_toolkit.lrp.results import ProjectionResult
+from coho_toolkit.lrp.support import require_something_to_project, why_unsupported
 from coho_toolkit.status.by_benchmark import benchmark_status
 from coho_toolkit.status.rapid import rapid_status, series_of
 from coho_toolkit.status.smu import Status, roll_up
@@ -46,8 +47,12 @@ def steps_asked_for(smu: Smu) -> list[Step]:
 def run_assessment(smu: Smu, steps: Collection[Step], context: Context) -> Assessment:
     if "projection" in steps and smu.settings.projection is None:
         raise InputError(f"{smu.source}: it has no [projection]. Add that table, with exploitation.mean at least.")
+    wanted = smu.settings.benchmarks
+    if set(steps) == {"projection"}:
+        require_something_to_project(smu)
+        wanted = {name: each for name, each in wanted.items() if not why_unsupported(smu, each)}
     benchmarks = {}
-    for name, settings in smu.settings.benchmarks.items():
+    for name, settings in wanted.items():
         with context.progress(f"Benchmark {name}", None):
             benchmarks[name] = compute_benchmark(smu, name, settings, context)
         _warn_about(name, benchmarks[name], context)

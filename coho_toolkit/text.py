@@ -58,3 +58,8 @@ def file_names(names: Iterable[str]) -> dict[str, str]:
             stem += "_"
         stems[name] = stem
     return stems
+
+
+def whole_percent(share: float) -> int:
+    """A share as it is printed."""
+    return round(100 * share)

@@ -2,7 +2,20 @@
 
 from typing import NamedTuple
 
+from coho_toolkit.text import whole_percent
+
 Z95 = 1.959963984540054
+
+# The IPCC's scale (Mastrandrea et al. 2010), which Res. Doc. 2023/010 uses.
+_WORDS = (
+    (99, "virtually certain"),
+    (90, "very likely"),
+    (66, "likely"),
+    (33, "about as likely as not"),
+    (10, "unlikely"),
+    (1, "very unlikely"),
+    (0, "exceptionally unlikely"),
+)
 
 
 class Diagnostic(NamedTuple):
@@ -22,3 +35,8 @@ class Lrp(NamedTuple):
     lower: float = float("nan")
     upper: float = float("nan")
     note: str | None = None
+
+
+def likelihood(probability: float) -> str:
+    """The word for a chance, as that is printed: in whole percents."""
+    return next(word for least, word in _WORDS if whole_percent(probability) >= least)

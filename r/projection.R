@@ -41,7 +41,7 @@ project <- function(draws, model, trials, seed = 1) {
   normal <- function(columns = n) matrix(stats::rnorm(trials * columns), trials)
   by_cu <- function(values) matrix(values, trials, n, byrow = TRUE)
   intercept <- own$log_alpha - own$gamma * own$reference_log_survival
-  gamma <- own$gamma + model$gamma_sd * normal()
+  gamma <- own$gamma + by_cu(model$gamma_sd) * normal()
   lower <- if (is.null(model$lower_benchmark)) {
     sgen_by_bisection(intercept + gamma * own$reference_log_survival, own$beta)
   } else {
@@ -78,7 +78,7 @@ project <- function(draws, model, trials, seed = 1) {
     }
     fresh <- normal() %*% chol(model$correlation)
     residual <- if (step == 1) fresh else model$autocorrelation * residual + model$innovation_scale * fresh
-    r <- s * effect * exp(intercept - own$beta * s + own$sigma * residual - model$bias_correction * own$sigma^2 / 2)
+    r <- s * effect * exp(intercept - own$beta * s + own$sigma * residual - by_cu(model$bias_correction) * own$sigma^2 / 2)
     r <- pmin(r, own$recruit_cap)
     r[r <= model$extinction_threshold] <- 0
     for (j in seq_along(model$ages)) returns[, , step + model$ages[j]] <- returns[, , step + model$ages[j]] + r * shares[[j]]

@@ -101,7 +101,7 @@ def against_reference(r: R, assessment: Assessment, context: Context) -> list[Co
         checks += [
             projection_check(each, smu.settings.projection)
             for each in assessment.base_projections
-            if each.plan and not each.plan.draws.model.uses("lower")
+            if each.plan and not any(model.uses("lower") for model in each.plan.models)
         ]
     with context.progress("Checking against R", None):
         return list(run_checks(r, checks))

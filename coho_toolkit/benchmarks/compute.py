@@ -5,7 +5,7 @@ from coho_toolkit.benchmarks.fixed import fixed
 from coho_toolkit.benchmarks.habitat import habitat
 from coho_toolkit.benchmarks.percentile import percentile
 from coho_toolkit.benchmarks.stock_recruit import stock_recruit
-from coho_toolkit.benchmarks.types import Benchmark, UnitBenchmark, no_benchmark
+from coho_toolkit.benchmarks.types import Benchmark, Fit, UnitBenchmark, no_benchmark
 from coho_toolkit.engines.context import Context
 from coho_toolkit.inputs.series import Unit
 from coho_toolkit.inputs.settings.benchmarks import (
@@ -25,11 +25,14 @@ def compute_benchmark(
 ) -> Benchmark:
     """With `posterior` off, a posterior is drawn only where it is the estimator."""
     units = dict.fromkeys(smu.spawners.names, no_benchmark("fixed", "No method covers it."))
-    fits, diagnostics = [], []
+    fits: list[Fit] = []
+    diagnostics = []
     for part in parts_of(settings):
         covered = smu.units_named(part.cus)
         if isinstance(part, StockRecruit):
-            seed = context.seed_for("posterior", name) if posterior or part.estimator != "mle" else None
+            # Fits that shared a seed would have correlated draws, though their CUs are independent.
+            purpose = (name, str(len(fits))) if fits else (name,)
+            seed = context.seed_for("posterior", *purpose) if posterior or part.estimator != "mle" else None
             fitted = stock_recruit(smu.broods, [unit.name for unit in covered], part, context, seed)
             units.update(fitted.units)
             fits += fitted.fits
@@ -45,9 +48,8 @@ def _one_unit(smu: Smu, unit: Unit, settings: Habitat | Percentile | Distributio
         case Habitat():
             return habitat(unit, smu.sites, settings, seed)
         case Percentile():
-            return percentile(
-                unit.name, series.counts[:, series.column(unit.name)], series.within(settings.years), settings
-            )
+            counts = series.counts[:, series.column(unit.name)]
+            return percentile(unit, counts, series.within(settings.years), smu.settings.generation, settings)
         case Distribution():
             return distribution(smu.subpopulation_counts(unit.cu).shape[1], settings)
         case Fixed():

@@ -6,7 +6,9 @@ import numpy as np
 
 from coho_toolkit.arrays import BoolArray, FloatArray
 from coho_toolkit.benchmarks.fixed import NOT_GIVEN
+from coho_toolkit.benchmarks.sampling_error import SamplingError
 from coho_toolkit.benchmarks.types import Estimate, Thresholds, UnitBenchmark, from_estimates, no_benchmark
+from coho_toolkit.inputs.series import Unit
 from coho_toolkit.inputs.settings.base import for_unit
 from coho_toolkit.inputs.settings.benchmarks import Percentile
 from coho_toolkit.text import sentences
@@ -39,9 +41,11 @@ def _percentiles(name: str, settings: Percentile) -> tuple[float, float | None] 
     return chosen[0], upper or chosen[1]
 
 
-def percentile(name: str, counts: FloatArray, in_period: BoolArray, settings: Percentile) -> UnitBenchmark:
+def percentile(
+    unit: Unit, counts: FloatArray, in_period: BoolArray, generation: int, settings: Percentile
+) -> UnitBenchmark:
     """`counts` and `in_period` are by year."""
-    chosen = _percentiles(name, settings)
+    chosen = _percentiles(unit.name, settings)
     if isinstance(chosen, str):
         return no_benchmark("empirical", chosen)
     usable = in_period & np.isfinite(counts)
@@ -64,5 +68,6 @@ def percentile(name: str, counts: FloatArray, in_period: BoolArray, settings: Pe
         )
         by_year.append(np.array(values))
         rows.append(Estimate(quantity, "empirical", float(values[-1]), note=sentences(source, changing)))
-    benchmark = from_estimates(rows, "empirical")
+    error = SamplingError(counts, used, chosen[0] / 100, lags=(unit.step, max(unit.step, generation)))
+    benchmark = replace(from_estimates(rows, "empirical"), sampling_error=error)
     return replace(benchmark, rule=Thresholds(by_year[0], by_year[1])) if settings.earlier_years_only else benchmark

@@ -142,11 +142,12 @@ def _unit_benchmark(fit: Fit, unit: int, rows: list[Estimate], warning: str | No
     if settings.estimator == "posterior_mean":
         at_means = _quantities(fit.data, fit.posterior.mean[unit])
         summaries += [Estimate(name, "posterior_mean", float(value), note=warning) for name, value in at_means.items()]
-    if reason := point.why_undefined():  # the posterior would have benchmarks only because its bounds force them
-        summaries = [
-            row if row.quantity in (*_PARAMETERS, "mu_alpha") else Estimate(row.quantity, row.estimator, note=reason)
-            for row in summaries
-        ]
+    # Where the point estimate lacks a quantity, the posterior has it only because its bounds force it.
+    lacking = [name for name, value in _quantities(fit.data, point).items() if np.isnan(value)]
+    summaries = [
+        Estimate(row.quantity, row.estimator, note=point.why_undefined()) if row.quantity in lacking else row
+        for row in summaries
+    ]
     note = sentences(note, warning if settings.estimator != "mle" else None)
     return from_estimates(
         rows + summaries, settings.estimator, note, quantities["lower_benchmark"], Dynamics(point, draws)

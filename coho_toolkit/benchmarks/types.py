@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coho_toolkit.arrays import FloatArray
+from coho_toolkit.benchmarks.sampling_error import SamplingError
 from coho_toolkit.engines.mode import Mode
 from coho_toolkit.recruitment.curves import Curves
 from coho_toolkit.recruitment.data import FitData
@@ -60,6 +61,8 @@ class UnitBenchmark:
     note: str | None = None  # why there is no rule, or what qualifies it
     dynamics: Dynamics | None = None
     lower_draws: FloatArray | None = None  # NaN where a draw has no benchmark
+    estimator: str = "fixed"  # that of the estimates which status uses
+    sampling_error: SamplingError | None = None  # of a lower benchmark that is a percentile
 
 
 @dataclass(frozen=True)
@@ -98,7 +101,7 @@ class Benchmark:
 
 def no_benchmark(estimator: str, reason: str) -> UnitBenchmark:
     rows = [Estimate(quantity, estimator, note=reason) for quantity in ("lower_benchmark", "upper_benchmark")]
-    return UnitBenchmark(None, rows, reason)
+    return UnitBenchmark(None, rows, reason, estimator=estimator)
 
 
 def summarise(draws: Mapping[str, FloatArray], estimator: str, note: str | None = None) -> Iterator[Estimate]:
@@ -135,6 +138,7 @@ def from_estimates(
     ]
     lower, upper = found[estimator, "lower_benchmark"], found[estimator, "upper_benchmark"]
     if np.isnan(lower.estimate):
-        return UnitBenchmark(None, marked, lower.note, lower_draws=lower_draws)
+        return UnitBenchmark(None, marked, lower.note, lower_draws=lower_draws, estimator=estimator)
     rule = Thresholds(lower.estimate, upper.estimate)
-    return UnitBenchmark(rule, marked, sentences(CROSSED if crossed(estimator) else None, note), dynamics, lower_draws)
+    note = sentences(CROSSED if crossed(estimator) else None, note)
+    return UnitBenchmark(rule, marked, note, dynamics, lower_draws, estimator)

@@ -118,7 +118,7 @@ def _lrps(
 
 def _glm_check(name: str, logistic: LogisticResult, settings: Logistic) -> Check:
     arguments = {
-        "year": logistic.record.years,
+        "year": logistic.record.years // logistic.record.step,
         **vars(logistic.record.outcomes),
         "probabilities": settings.probabilities,
         "min_years": settings.min_years,

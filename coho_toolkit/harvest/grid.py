@@ -17,6 +17,7 @@ from coho_toolkit.lrp.history import observed_shares
 from coho_toolkit.recruitment.fit import expected_log_recruits, median_recruits
 from coho_toolkit.simulation import streams
 from coho_toolkit.simulation.compiling import LANES, blocks
+from coho_toolkit.simulation.scoring import require_numbers
 
 _SURVIVAL_MULTIPLES = (0.25, 0.5, 0.75, 1, 1.5, 2, 3)  # of the reference survival, where the file gives no values
 
@@ -28,6 +29,8 @@ class GridPlan:
     targets: Mapping[str, Target]
     survival: FloatArray  # one NaN for a model without survival
     start: FloatArray  # (year, unit): the last observed spawners
+    ages: list[int]  # in steps
+    steps: int  # years, or the years of a pink line
     generation: int
     seed: int
 
@@ -47,16 +50,20 @@ def plan_grid(smu: Smu, model: Model, settings: Harvest, targets: Mapping[str, T
     if not model.data.with_survival:
         survival = [np.nan]
         context.warn(f"Benchmark {model.name} has no survival term, so its grid is over exploitation alone.")
-    series, generation = smu.harvest_start or smu.spawners, smu.settings.generation
-    needed = max(generation - 1, *next(iter(model.data.broods.values())).ages)
-    start = series.counts[-needed:]
+    series, step = smu.harvest_start or smu.spawners, smu.spawners.step
+    generation, ages = smu.counts_in_generation(smu.spawners.units), [age // step for age in smu.ages]
+    needed = max(generation - 1, *ages)
+    start = series.counts[smu.spawners.units[0].spawns_in(series.years)][-needed:]
+    if settings.years < step:
+        raise InputError("harvest.years: no year of the pink line is left to count. Raise it.")
     if series.names != smu.spawners.names or len(start) < needed or np.isnan(start).any():
         raise InputError(
-            f"harvest: the simulation starts from every CU's spawners in the last {needed} years. Fill them in, or set last_year."
+            f"harvest: the simulation starts from every CU's spawners in the last {needed * step} years. Fill them in, or set last_year."
         )
     if not all(observed_shares(broods).size for broods in model.data.broods.values()):
         raise InputError("harvest: a CU has no recruits by age. Give them for every CU, or for none.")
-    return GridPlan(model, settings, targets, np.unique(survival), start, generation, context.seed_for("harvest"))
+    steps, seed = settings.years // step, context.seed_for("harvest")
+    return GridPlan(model, settings, targets, np.unique(survival), start, ages, steps, generation, seed)
 
 
 def residual_moments(residuals: FloatArray) -> tuple[FloatArray, ...]:
@@ -82,7 +89,7 @@ def simulate_block(plan: GridPlan, block: int) -> FloatArray:
     Every cell of the grid uses the same draws and deviations. Arrays are (unit, rate, survival, trial).
     """
     data, settings = plan.model.data, plan.settings
-    units, ages = len(data.names), next(iter(data.broods.values())).ages
+    units, ages = len(data.names), plan.ages
     drawn = plan.model.posterior.curves[
         streams.pick_draws(plan.seed, block, 1, len(plan.model.posterior.curves.beta))[0]
     ]
@@ -105,7 +112,7 @@ def simulate_block(plan: GridPlan, block: int) -> FloatArray:
     }
     recent: list[FloatArray] = []
     met = np.zeros((len(plan.targets), *shape[1:]))
-    for step in range(-len(plan.start), settings.years):
+    for step in range(-len(plan.start), plan.steps):
         spawners = due.pop(step)
         normals = streams.variates(plan.seed, block, 1, streams.HARVEST, step, 1 + 2 * units, True)[0, :, None, None]
         deviation = rho * (shared_mean + shared_sd * normals[0]) + np.sqrt(np.maximum(1 - rho**2, 0)) * (
@@ -121,7 +128,8 @@ def simulate_block(plan: GridPlan, block: int) -> FloatArray:
         recent = [*recent, spawners][-plan.generation :]
         if step >= 0:
             met += [_meets(recent, target) for target in plan.targets.values()]
-    return met / settings.years
+    require_numbers(spawners)
+    return met / plan.steps
 
 
 def _meets(recent: list[FloatArray], target: Target) -> FloatArray:

@@ -15,6 +15,7 @@ from coho_toolkit.inputs.settings.harvest import Harm
 from coho_toolkit.inputs.smolts import Smolts
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.logistic_diagnostics import lag_one_correlation
+from coho_toolkit.lrp.support import why_lines_differ
 from coho_toolkit.simulation import streams
 from coho_toolkit.simulation.compiling import blocks
 from coho_toolkit.status.means import generational_mean
@@ -38,22 +39,27 @@ class HarmPlan:
     start: FloatArray  # the last generation's spawners
     settings: Harm
     seed: int
+    step: int = 1  # the years from one spawning to the next
 
 
-def survival_scenarios(smolts: Smolts, settings: Harm) -> Iterator[SurvivalScenario]:
+def survival_scenarios(smolts: Smolts, settings: Harm, step: int = 1) -> Iterator[SurvivalScenario]:
     survival, given = smolts.survival, settings.last_year_logit_sd
     yield SurvivalScenario(
         "last_year", float(survival[-1]), float(np.diff(logit(survival)).std(ddof=1)) if given is None else given, 0.0
     )
     rho = settings.autocorrelation
     if rho is None:
-        rho = lag_one_correlation(smolts.years, survival) if np.ptp(survival) else 0.0
+        rho = lag_one_correlation(smolts.years // step, survival) if np.ptp(survival) else 0.0
     for name, logs in (("recent", np.log(survival[-settings.recent_broods :])), ("full", np.log(survival))):
         yield SurvivalScenario(name, float(np.exp(logs.mean())), float(logs.std(ddof=1)), rho)
 
 
 def plan_harm(smu: Smu, smolts: Smolts, settings: Harm, context: Context) -> HarmPlan:
-    generation = smu.settings.generation
+    if reason := why_lines_differ(smu):
+        raise InputError(f"{smu.source}: {reason}")
+    generation, step = smu.counts_in_generation(smu.spawners.units), smu.spawners.step
+    if min(settings.years) < step:
+        raise InputError("harm.years: a pink line does not spawn again within one year. Give 2 or more.")
     start = smu.spawners.aggregate[-generation:]
     if len(start) < generation or not (start > 0).all():
         raise InputError(
@@ -66,7 +72,8 @@ def plan_harm(smu: Smu, smolts: Smolts, settings: Harm, context: Context) -> Har
         settings.bootstraps,
         context.seed_for("bootstrap"),
     )
-    return HarmPlan(fits, list(survival_scenarios(smolts, settings)), start, settings, context.seed_for("harm"))
+    scenarios = list(survival_scenarios(smolts, settings, step))
+    return HarmPlan(fits, scenarios, start, settings, context.seed_for("harm"), step)
 
 
 def _survivals(scenario: SurvivalScenario, scores: FloatArray, persistent: bool) -> FloatArray:
@@ -95,7 +102,7 @@ def simulate_fit(plan: HarmPlan, which: int) -> FloatArray:
     starting_mean = np.log(plan.start).mean()
     found = np.empty((len(plan.scenarios), len(settings.years), len(escaping), len(MEASURES)))
     for index in np.ndindex(found.shape[:2]):
-        years = settings.years[index[1]]
+        years = settings.years[index[1]] // plan.step
         survival = _survivals(plan.scenarios[index[0]], survival_scores[:years], years > generation)
         logs = [np.full((len(escaping), count), each) for each in np.log(plan.start)]
         lowest = np.full_like(logs[0], np.inf)

@@ -20,14 +20,14 @@ class History:
     spawners: dict[str, FloatArray]  # by scenario, (year, unit)
 
 
-def _common_broods(model: Model) -> IntArray:
+def _common_broods(model: Model, ages: IntArray, step: int) -> IntArray:
     """The rows of the fit, as (brood year, unit), for the latest unbroken run of years that every unit has."""
-    data, ages = model.data, next(iter(model.data.broods.values())).ages
+    data = model.data
     years, aged = data.column("years"), np.isfinite(data.column("age_shares")).all(axis=1)
     common = np.array(
         sorted(set.intersection(*(set(years[(data.unit == unit) & aged].tolist()) for unit in range(len(data.names)))))
     )
-    run = common[np.flatnonzero(np.diff(common, prepend=-2) > 1).max(initial=0) :]
+    run = common[np.flatnonzero(np.diff(common, prepend=-3) > step).max(initial=0) :]
     if len(run) <= max(ages):
         raise InputError(
             f"harvest history: it needs more than {max(ages)} broods in a row for every CU, and has {len(run)}. Fill the gaps."
@@ -42,8 +42,10 @@ def replay(smu: Smu, model: Model, settings: Harvest) -> History:
 
     Such residuals can give a negative count. It is kept, as in Res. Doc. 2019/001, and has no recruits of its own.
     """
-    data, rows, mean = model.data, _common_broods(model), model.posterior.mean
-    ages, first = np.array(next(iter(data.broods.values())).ages), int(data.column("years")[rows[0, 0]])
+    data, mean, step = model.data, model.posterior.mean, smu.spawners.step
+    ages = np.array(smu.ages) // step
+    rows = _common_broods(model, ages, step)
+    first = int(data.column("years")[rows[0, 0]])
     drawn = model.posterior.curves[:: -(-len(model.posterior.curves.beta) // _MOST_DRAWS)]
     predicted = (
         median_recruits(data, drawn[:, data.unit], data.column("spawners"))[..., None] * survival_effects(data, drawn)
@@ -65,8 +67,12 @@ def replay(smu: Smu, model: Model, settings: Harvest) -> History:
 
     counts = dict(zip(smu.spawners.years.tolist(), smu.spawners.counts, strict=True))
     scenarios = {
-        "observed": np.array([counts.get(year, np.full(rows.shape[1], np.nan)) for year in (first + scored).tolist()])
+        "observed": np.array(
+            [counts.get(year, np.full(rows.shape[1], np.nan)) for year in (first + step * scored).tolist()]
+        )
     }
     if data.column("exploitation").shape[1] in (1, len(ages)):
         scenarios["historical_er"] = escapement(data.column("exploitation")[rows])
-    return History(first + scored, scenarios | {f"er_{rate:g}": escapement(rate) for rate in settings.history_rates})
+    return History(
+        first + step * scored, scenarios | {f"er_{rate:g}": escapement(rate) for rate in settings.history_rates}
+    )

@@ -10,6 +10,7 @@ from coho_toolkit.engines.convergence import distrust
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.settings.benchmarks import StockRecruit
 from coho_toolkit.inputs.smu import Smu
+from coho_toolkit.lrp.support import why_lines_differ
 from coho_toolkit.recruitment.data import FitData
 from coho_toolkit.recruitment.fit import Posterior
 
@@ -26,6 +27,8 @@ class Model:
 
 def usable_models(smu: Smu, context: Context) -> Iterator[Model]:
     """The others are refused by name: with a warning, or with an error if none is left."""
+    if reason := why_lines_differ(smu):
+        raise InputError(f"{smu.source}: {reason}")
     refusals = []
     for name, settings in smu.settings.benchmarks.items():
         if not isinstance(settings, StockRecruit):

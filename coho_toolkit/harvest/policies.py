@@ -12,6 +12,7 @@ from coho_toolkit.inputs.settings.regional import Rule
 from coho_toolkit.simulation import metapopulation, streams
 from coho_toolkit.simulation.compiling import LANES, blocks
 from coho_toolkit.simulation.metapopulation import MEASURES, Metapopulation, Populations, Rules
+from coho_toolkit.simulation.scoring import require_numbers
 
 _BLOCKS_A_TASK = 8
 
@@ -48,6 +49,7 @@ def _simulate(scenario: PolicyScenario, seed: int, share: range, with_totals: bo
     totals = np.empty((len(share) * with_totals, len(rules), scenario.settings.years, 3, LANES))
     populations = draw_populations(scenario, seed, share)
     metapopulation.simulate(_model(scenario), _as_arrays(rules), populations, seed, share.start, measures, totals)
+    require_numbers(measures[:, :, MEASURES.index("escapement")])
     return measures, totals
 
 

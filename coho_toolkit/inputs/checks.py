@@ -103,7 +103,7 @@ def _projection(smu: Smu, settings: Settings, projection: Projection) -> Iterato
 
 
 def _ages(smu: Smu, projection: Projection) -> Iterator[str]:
-    observed = next((list(broods.ages) for broods in smu.broods.values()), [smu.settings.generation])
+    observed = smu.ages
     ages = projection.ages or observed
     if projection.survival.lags is not None and len(projection.survival.lags) != len(ages):
         yield f".survival.lags: give one lag for each of the ages {listed(ages)}."

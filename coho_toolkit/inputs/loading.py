@@ -14,7 +14,7 @@ from coho_toolkit.inputs.decoding import decode
 from coho_toolkit.inputs.draws import read_draws
 from coho_toolkit.inputs.recruits import BroodKey, read_broods
 from coho_toolkit.inputs.scenarios import expand_scenarios
-from coho_toolkit.inputs.series import Broods, Unit, make_units
+from coho_toolkit.inputs.series import UNNAMED_STOCK, UNNAMED_STREAMS, Broods, Unit, make_units
 from coho_toolkit.inputs.settings.files import SitesFile, SpawnersFile, TableFile
 from coho_toolkit.inputs.settings.parsing import Document, parse_toml, validate, with_overrides
 from coho_toolkit.inputs.settings.smu import Settings
@@ -87,14 +87,15 @@ def build_smu(document: Document, source: str, reading: Reading, *, lone_file: b
     by_part = settings.unit == "subpopulation"
     all_units = make_units((cu, part if by_part else None) for cu, part, _ in counts.places)
     all_cus = sorted({unit.cu for unit in all_units})
-    cus, parts = sum_counts(
-        _narrowed(counts, settings, all_cus, source), settings, [] if lone_file else reading.notices
-    )
+    oldest_age = max([settings.generation, *(max(each.ages) for each in broods.values())])
+    narrowed = _narrowed(counts, settings, all_cus, source)
+    cus, parts = sum_counts(narrowed, settings, oldest_age, [] if lone_file else reading.notices)
     spawners = parts if by_part and parts else cus
-    names = {(unit.cu, unit.subpopulation): unit for unit in all_units}  # names must not change with `cus`
-    spawners = replace(spawners, units=tuple(names[unit.cu, unit.subpopulation] for unit in spawners.units))
-
+    names = {(unit.cu, unit.subpopulation): unit.name for unit in all_units}  # names must not change with `cus`
+    units = tuple(replace(unit, name=names[unit.cu, unit.subpopulation]) for unit in spawners.units)
+    spawners = replace(spawners, units=units)
     problems = Problems()
+    broods = _under_one_name(broods, all_cus, settings, reading)
     matched = _match_broods(broods, all_units, settings, problems)
     smu = Smu(settings, spawners, parts, _trimmed(matched, spawners.names, settings, reading), tuple(sites.values()))
     scenarios: dict[str, Settings] = {}
@@ -107,7 +108,7 @@ def build_smu(document: Document, source: str, reading: Reading, *, lone_file: b
     if settings.harvest and settings.harvest.start:
         with problems.gathering():
             start = _narrowed(read_counts(settings.harvest.start, settings, sites, reading), settings, all_cus, source)
-            whole, finer = sum_counts(start, settings, reading.notices)
+            whole, finer = sum_counts(start, settings, oldest_age, reading.notices)
             smu = replace(smu, harvest_start=finer if by_part else whole)
     if settings.harm:
         with problems.gathering():
@@ -173,6 +174,21 @@ def _narrowed(counts: Counts, settings: Settings, all_cus: Sequence[str], source
     problems.raise_any()
     wanted = {fold(cu) for cu in settings.cus or all_cus}
     return counts.select(np.array([fold(place[0]) in wanted for place in counts.places], dtype=np.bool_))
+
+
+def _under_one_name(
+    broods: dict[BroodKey, Broods], cus: Sequence[str], settings: Settings, reading: Reading
+) -> dict[BroodKey, Broods]:
+    """Where each file holds one CU and one of them does not really name it, they are the same CU."""
+    named = {cu for cu, _ in broods if cu is not None}
+    if len(named) != 1 or len(cus) != 1 or settings.recruits is None:
+        return broods
+    (theirs,), (ours,) = named, cus
+    is_unnamed = theirs == UNNAMED_STOCK or ours in (settings.name, UNNAMED_STREAMS)
+    if fold(theirs) == fold(ours) or not is_unnamed or settings.unit != "cu":
+        return broods
+    reading.notices.append(f'{settings.recruits.file}: its one CU, "{theirs}", was taken as "{ours}".')
+    return {(ours, part): each for (_, part), each in broods.items()}
 
 
 def _match_broods(

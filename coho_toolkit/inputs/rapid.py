@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from coho_toolkit.arrays import FloatArray, IntArray
+from coho_toolkit.inputs.lines import Line
 from coho_toolkit.inputs.series import Unit
 
 
@@ -22,7 +21,7 @@ class RapidOptions:
     change_extra_years: int
     change_smooth: bool
     dominant_year: int | None  # cyclic sockeye: any year of the dominant cycle line
-    line: str | None  # pink salmon: "odd" or "even"
+    line: Line | None  # pink salmon
 
 
 @dataclass(frozen=True)
@@ -36,11 +35,3 @@ class RapidSeries:
     lower_benchmark: FloatArray
     upper_benchmark: FloatArray
     options: RapidOptions
-
-
-def pink_line(years: IntArray, counts: FloatArray, generation: int) -> str | None:
-    """The line, odd or even, of a short-lived series that is counted in every second year only."""
-    counted = years[np.isfinite(counts)]
-    if generation > 2 or counted.size < 3 or np.ptp(counted % 2):
-        return None
-    return "odd" if counted[0] % 2 else "even"

@@ -1,9 +1,12 @@
 """Reads [recruits]: the brood table of each unit."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from coho_toolkit.arrays import FloatArray
+from coho_toolkit.arrays import BoolArray, FloatArray
 from coho_toolkit.inputs import limits
+from coho_toolkit.inputs.lines import PINK_AGE, on_line, pink_line
 from coho_toolkit.inputs.roles import Roles
 from coho_toolkit.inputs.series import Broods
 from coho_toolkit.inputs.settings.files import TableFile
@@ -33,11 +36,23 @@ def read_broods(source: TableFile, generation: int, reading: Reading, *, need_ye
     ages = ages or table.ages("survival") or (generation,)
     whole = Broods(ages, years, spawners, recruits, shares, _survival(table, ages), _exploitation(table))
     table.problems.raise_any()
-    _report_unusable(table, whole)
     rows_of: dict[BroodKey, list[int]] = {}
     for index in np.argsort(years).tolist():
         rows_of.setdefault(keys[index], []).append(index)
-    return {key: whole.select(np.array(rows)) for key, rows in rows_of.items()}
+    found, exists = {}, np.ones(len(table), dtype=np.bool_)
+    for key, rows in rows_of.items():
+        broods = whole.select(np.array(rows))
+        if line := pink_line(broods.years, broods.spawners, max(generation, *ages)):
+            exists[rows] = on_line(broods.years, line)
+            broods = _as_pink_line(broods.select(exists[rows]))
+        found[key] = broods
+    _report_unusable(table, whole, exists)
+    return found
+
+
+def _as_pink_line(broods: Broods) -> Broods:
+    """A line's generation is one count, but its fish are two years old when they return."""
+    return replace(broods, ages=(PINK_AGE,) if len(broods.ages) == 1 else broods.ages, step=PINK_AGE)
 
 
 def _check_ages(table: Table, ages: tuple[int, ...]) -> None:
@@ -86,10 +101,10 @@ def _exploitation(table: Table) -> FloatArray:
     return np.column_stack(columns) if columns else np.empty((len(table), 0))
 
 
-def _report_unusable(table: Table, broods: Broods) -> None:
+def _report_unusable(table: Table, broods: Broods, exists: BoolArray) -> None:
     zero = (broods.spawners == 0) | (broods.recruits == 0)
     counted = broods.usable(with_survival=False)
-    for rows, reason in (
+    for faulty, reason in (
         (zero, "zero spawners or recruits have no logarithm, so fits leave these broods out"),
         (~counted & ~zero, "spawners, recruits or an age are missing, so fits leave these broods out"),
         (
@@ -97,6 +112,6 @@ def _report_unusable(table: Table, broods: Broods) -> None:
             "survival is missing or zero, so fits with survival leave these broods out",
         ),
     ):
-        if rows.any():
+        if (rows := faulty & exists).any():
             label = "rows" if rows.sum() > 1 else "row"
             table.notices.append(f"{table.place}, {label} {spans(np.array(table.grid.row_numbers)[rows])}: {reason}.")

@@ -2,14 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from coho_toolkit.arrays import BoolArray, FloatArray, IntArray, frozen
+from coho_toolkit.inputs.lines import PINK_AGE, Line, on_line
 from coho_toolkit.text import natural
+
+# What `coho prepare` calls the CU of a file that names none.
+UNNAMED_STOCK, UNNAMED_STREAMS = "Stock", "All streams"
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,21 @@ class Unit:
     cu: str
     subpopulation: str | None
     name: str
+    line: Line | None = field(default=None, compare=False)  # pink salmon
+
+    @property
+    def step(self) -> int:
+        """The years from one spawning to the next."""
+        return PINK_AGE if self.line else 1
+
+    def spawns_in(self, years: IntArray) -> BoolArray:
+        return on_line(years, self.line)
+
+
+def shared_line(units: Iterable[Unit]) -> Line | None:
+    """The pink line that all these units are of, if there is one."""
+    lines = {unit.line for unit in units}
+    return lines.pop() if len(lines) == 1 else None
 
 
 def make_units(keys: Iterable[tuple[str, str | None]]) -> tuple[Unit, ...]:
@@ -59,6 +78,15 @@ class Series(_ReadOnlyArrays):
         return {name: column for column, name in enumerate(self.names)}
 
     @property
+    def lines(self) -> set[Line]:
+        return {unit.line for unit in self.units if unit.line}
+
+    @property
+    def step(self) -> int:
+        """The years from one spawning of all units together to the next."""
+        return max(unit.step for unit in self.units)
+
+    @property
     def aggregate(self) -> FloatArray:
         """The SMU's spawners; NaN in years when a unit is missing."""
         return np.asarray(self.counts.sum(axis=1))
@@ -87,6 +115,7 @@ class Broods(_ReadOnlyArrays):
     age_shares: FloatArray
     survival: FloatArray  # no columns where the file has no survival
     exploitation: FloatArray  # likewise
+    step: int = 1  # the years from one brood to the next: two for a pink line
 
     def __len__(self) -> int:
         return len(self.years)
@@ -103,7 +132,10 @@ class Broods(_ReadOnlyArrays):
         return np.asarray(usable)
 
     def select(self, rows: BoolArray | IntArray) -> Self:
-        return replace(self, **{each.name: getattr(self, each.name)[rows] for each in fields(self)[1:]})
+        by_brood: dict[str, Any] = {
+            name: each[rows] for name, each in vars(self).items() if isinstance(each, np.ndarray)
+        }
+        return replace(self, **by_brood)
 
     def between(self, first: int | None, last: int | None) -> Self:
         return self.select((self.years >= (first or 0)) & (self.years <= (9999 if last is None else last)))

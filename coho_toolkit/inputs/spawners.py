@@ -1,7 +1,7 @@
 """Reads [spawners] and sums its rows over sites and sub-populations."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
@@ -10,8 +10,9 @@ from coho_toolkit.arrays import BoolArray, FloatArray, IntArray
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs import limits
 from coho_toolkit.inputs.grid import heading_year
+from coho_toolkit.inputs.lines import pink_lines
 from coho_toolkit.inputs.roles import Roles
-from coho_toolkit.inputs.series import Series, make_units
+from coho_toolkit.inputs.series import Series, make_units, shared_line
 from coho_toolkit.inputs.settings.files import SpawnersFile
 from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.sites import Site
@@ -102,8 +103,8 @@ def _site(table: Table, name: str | None, sites: Mapping[str, Site]) -> Site | N
     return sites.get(fold(name))
 
 
-def sum_counts(counts: Counts, settings: Settings, notices: list[str]) -> tuple[Series, Series | None]:
-    """Spawners by CU, and by sub-population where the file has them."""
+def sum_counts(counts: Counts, settings: Settings, oldest_age: int, notices: list[str]) -> tuple[Series, Series | None]:
+    """Spawners by CU, and by sub-population where the file has them. Short-lived fish may be pink lines."""
     # A CU with no count in the chosen years stays, as unknown: dropping it could put the SMU above its LRP.
     units = make_units(place[:2] for place in counts.places)
     chosen = (counts.years >= (settings.first_year or 0)) & (counts.years <= (settings.last_year or 9999))
@@ -135,13 +136,37 @@ def sum_counts(counts: Counts, settings: Settings, notices: list[str]) -> tuple[
         years, units, summed(counts.spawners), summed(counts.catch), summed(counts.left_out.astype(float)) > 0
     )
     _report_absent_sites(counts, {key: set(years[present[:, column]]) for key, column in column_of.items()}, notices)
+    finest = _with_lines(finest, oldest_age)
+    _report_lines(finest, counts.place, notices)
     _report_gaps(finest, counts.place, notices)
     return (finest, None) if units[0].subpopulation is None else (by_cu(finest), finest)
+
+
+def _with_lines(series: Series, oldest_age: int) -> Series:
+    """Pink lines marked, with no count in the years when they do not exist, nor such a year at either end."""
+    lines = pink_lines(series.years, series.counts, oldest_age)
+    if not any(lines):
+        return series
+    units = tuple(replace(unit, line=line) for unit, line in zip(series.units, lines, strict=True))
+    exists = np.column_stack([unit.spawns_in(series.years) for unit in units])
+    marked = replace(series, units=units, counts=np.where(exists, series.counts, np.nan))
+    counted = series.years[np.isfinite(marked.counts).any(axis=1)]
+    return marked.select(marked.within([counted[0], counted[-1]]), (unit.cu for unit in units))
+
+
+def _report_lines(series: Series, place: str, notices: list[str]) -> None:
+    for line in sorted(series.lines):
+        names = listed(unit.name for unit in series.units if unit.line == line)
+        notices.append(
+            f"{place}: with fish in every second year only, these were taken as pink salmon of the {line} line: {names}."
+        )
 
 
 def by_cu(parts: Series) -> Series:
     cus = make_units((unit.cu, None) for unit in parts.units)
     members = [[column for column, unit in enumerate(parts.units) if unit.cu == cu.cu] for cu in cus]
+    lines = [shared_line(parts.units[column] for column in columns) for columns in members]
+    cus = tuple(replace(cu, line=line) for cu, line in zip(cus, lines, strict=True))
     counts, catch, left_out = (
         np.column_stack([values[:, columns].sum(axis=1) for columns in members])
         for values in (parts.counts, parts.catch, parts.left_out)
@@ -163,8 +188,8 @@ def _report_absent_sites(counts: Counts, summed: Mapping[tuple[str, str | None],
 def _report_gaps(series: Series, place: str, notices: list[str]) -> None:
     gaps = [
         f"{unit.name} ({spans(series.years[missing])})"
-        for unit, missing in zip(series.units, np.isnan(series.counts).T, strict=True)
-        if missing.any()
+        for unit, blank in zip(series.units, np.isnan(series.counts).T, strict=True)
+        if (missing := blank & unit.spawns_in(series.years)).any()
     ]
     if gaps:
         notices.append(f"{place}: counts are missing, and so is any sum or mean that needs them: {listed(gaps)}.")

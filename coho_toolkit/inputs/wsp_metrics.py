@@ -7,7 +7,8 @@ import numpy as np
 
 from coho_toolkit.errors import Problems
 from coho_toolkit.inputs import limits
-from coho_toolkit.inputs.rapid import RapidOptions, RapidSeries, pink_line
+from coho_toolkit.inputs.lines import pink_line
+from coho_toolkit.inputs.rapid import RapidOptions, RapidSeries
 from coho_toolkit.inputs.roles import Roles
 from coho_toolkit.inputs.series import Unit
 from coho_toolkit.inputs.settings.files import TableFile

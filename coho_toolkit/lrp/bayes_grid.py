@@ -47,7 +47,7 @@ class GridPosterior:
 
     def chance_above(self, probability: float, abundances: FloatArray) -> FloatArray:
         """The probability that the LRP lies above each abundance."""
-        return np.asarray(1 - np.interp(abundances, *self._distribution(self._lrps(probability))))
+        return np.asarray(np.clip(1 - np.interp(abundances, *self._distribution(self._lrps(probability))), 0, 1))
 
     def band(self, aggregate: FloatArray) -> FloatArray:
         """The median probability that all CUs are above, and its 95% limits, as three rows."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from coho_toolkit.arrays import FloatArray, geometric_mean
 from coho_toolkit.errors import InputError
+from coho_toolkit.inputs.lines import Line, on_line
 from coho_toolkit.inputs.series import Broods
 from coho_toolkit.inputs.settings.projection import Survival
 from coho_toolkit.inputs.smu import Smu
@@ -56,19 +57,21 @@ def exploitation(broods: Sequence[Broods]) -> Spread | None:
     return _yearly_means(broods, [each.exploitation[:, _main_age(broods) if by_age else 0] for each in broods])
 
 
-def last_brood_year(broods: Sequence[Broods]) -> int:
-    return max(int(each.years[np.isfinite(each.recruits)].max()) for each in broods)
+def last_brood_year(broods: Sequence[Broods], line: Line | None) -> int:
+    return max(
+        int(each.years[np.isfinite(each.recruits) & on_line(each.years, line)].max(initial=0)) for each in broods
+    )
 
 
 def returns_due(
-    broods: Broods, last_year: int, ages: Sequence[int], shares: FloatArray
+    broods: Broods, last_year: int, ages: Sequence[int], shares: FloatArray, step: int = 1
 ) -> tuple[FloatArray, list[int]]:
-    """Fish of observed broods that return in each year after `last_year`, and the brood years that had to be filled.
+    """Fish of observed broods that return at each step after `last_year`, and the brood years that had to be filled.
 
     A missing brood gets the geometric mean of the others (appendix B.1.4).
     """
-    due, filled = np.zeros(max(ages)), []
-    for year in range(last_year - max(ages) + 1, last_year + 1):
+    due, filled = np.zeros(max(ages) // step), []
+    for year in range(last_year - max(ages) + step, last_year + 1, step):
         row = np.flatnonzero((broods.years == year) & np.isfinite(broods.recruits))
         recruits, split = geometric_mean(broods.recruits), shares
         if not row.size:
@@ -79,7 +82,7 @@ def returns_due(
                 split = broods.age_shares[row[0]]
         for age, share in zip(ages, split, strict=True):
             if year + age > last_year:
-                due[year + age - last_year - 1] += recruits * share
+                due[(year + age - last_year) // step - 1] += recruits * share
     return due, filled
 
 

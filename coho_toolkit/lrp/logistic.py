@@ -16,7 +16,7 @@ from coho_toolkit.inputs.settings.smu import Logistic
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.glm import Outcomes, fit_glm
 from coho_toolkit.lrp.logistic_diagnostics import diagnose
-from coho_toolkit.lrp.outcomes import Record, yearly_record
+from coho_toolkit.lrp.outcomes import Record, why_no_aggregate, yearly_record
 from coho_toolkit.recruitment.data import FitData
 from coho_toolkit.recruitment.fit import least_squares_start
 from coho_toolkit.text import fish, sentences
@@ -62,7 +62,7 @@ class LogisticResult:
 def logistic_lrp(smu: Smu, benchmark: Benchmark, settings: Logistic, context: Context) -> LogisticResult:
     record = yearly_record(smu, benchmark, settings)
     outcomes = record.outcomes
-    reason = benchmark.why_incomplete() or why_unfittable(outcomes, settings.min_years)
+    reason = why_no_aggregate(smu) or benchmark.why_incomplete() or why_unfittable(outcomes, settings.min_years)
     if reason is None:
         try:
             curve = _fit(smu, benchmark, record, context)
@@ -70,7 +70,7 @@ def logistic_lrp(smu: Smu, benchmark: Benchmark, settings: Logistic, context: Co
             reason = f"The fit failed: {error}."
     if reason is not None:
         return LogisticResult(record, [Lrp(p, note=f"No estimate. {reason}") for p in settings.probabilities])
-    checks = diagnose(record.years, outcomes, curve.coefficients, curve.covariance, settings.probabilities)
+    checks = diagnose(record.years, outcomes, curve.coefficients, curve.covariance, settings.probabilities, record.step)
     return LogisticResult(record, [_lrp(curve, p, record, checks) for p in settings.probabilities], curve, checks)
 
 

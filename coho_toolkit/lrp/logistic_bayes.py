@@ -15,6 +15,7 @@ from coho_toolkit.lrp.bayes_grid import GridPosterior, integrate
 from coho_toolkit.lrp.bayes_prior import Widths, prior_for, year_weight
 from coho_toolkit.lrp.logistic import outside_range
 from coho_toolkit.lrp.margins import Margins, find_margins
+from coho_toolkit.lrp.outcomes import why_no_aggregate
 from coho_toolkit.lrp.pooling import Pooling, pooled_draws
 from coho_toolkit.text import listed, sentences
 from coho_toolkit.verdicts import Diagnostic, Lrp
@@ -45,11 +46,14 @@ def logistic_bayes_lrp(smu: Smu, benchmark: Benchmark, settings: Logistic, conte
         }
     )
     draws = pooled_draws(benchmark, Pooling(), MOST_DRAWS, context.seed_for("pooling"))
-    margins, reason = find_margins(smu, benchmark, draws, settings), without_draws.why_incomplete()
+    margins, reason = (
+        find_margins(smu, benchmark, draws, settings),
+        why_no_aggregate(smu) or without_draws.why_incomplete(),
+    )
     if reason or not (margins.margins.size and margins.aggregate.any()):
         reason = reason or "No year has spawners, a count and a benchmark for every CU."
         return BayesResult([Lrp(p, note=f"No estimate. {reason}") for p in settings.probabilities])
-    weight = year_weight(margins, smu.settings.generation)
+    weight = year_weight(margins, max(smu.settings.generation, smu.spawners.step))
     posterior = posterior_of(margins, Widths(), weight)
     checks = [*bayes_checks(margins, benchmark, settings), Diagnostic("effective_years", weight * len(margins.years))]
     doubtful = [name for name, each in benchmark.units.items() if each.rule is None]

@@ -44,12 +44,14 @@ def diagnose(
     coefficients: FloatArray,
     covariance: FloatArray,
     probabilities: Sequence[float],
+    step: int = 1,
 ) -> list[Diagnostic]:
+    """`step` is the years from one spawning to the next."""
     by_year = influence(outcomes, coefficients, covariance)
     residuals = by_year.deviance_residual
     outlier, influential = np.abs(residuals).argmax(), by_year.cooks_distance.argmax()
     fit_p, pseudo_r2 = against_no_slope(outcomes, by_year.fitted)
-    ar1, cooks = lag_one_correlation(years, residuals), by_year.cooks_distance[influential]
+    ar1, cooks = lag_one_correlation(years // step, residuals), by_year.cooks_distance[influential]
     needed = RARER_OUTCOMES_NEEDED / min(outcomes.share.mean(), 1 - outcomes.share.mean()) / outcomes.trials
     return [
         _box_tidwell(outcomes),

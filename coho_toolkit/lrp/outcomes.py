@@ -6,6 +6,7 @@ import numpy as np
 
 from coho_toolkit.arrays import BoolArray, FloatArray, IntArray
 from coho_toolkit.benchmarks.types import Benchmark
+from coho_toolkit.inputs.lines import TWO_LINES
 from coho_toolkit.inputs.settings.smu import Logistic
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.glm import Outcomes
@@ -20,6 +21,7 @@ class Record:
     spawners: FloatArray  # (year, unit)
     above: BoolArray  # (year, unit)
     binomial: bool
+    step: int = 1  # the years from one spawning to the next
 
     @property
     def outcomes(self) -> Outcomes:
@@ -31,4 +33,8 @@ def yearly_record(smu: Smu, benchmark: Benchmark, settings: Logistic) -> Record:
     series = smu.spawners
     above = np.column_stack([above_lower(smu, unit, benchmark.units[unit.name], 1) for unit in series.units])
     used = series.within(settings.years) & np.isfinite(above + series.counts).all(axis=1) & ~series.left_out.any(axis=1)
-    return Record(series.years[used], series.counts[used], above[used] == 1, settings.model == "binomial")
+    return Record(series.years[used], series.counts[used], above[used] == 1, settings.model == "binomial", series.step)
+
+
+def why_no_aggregate(smu: Smu) -> str | None:
+    return TWO_LINES if len(smu.spawners.lines) > 1 else None

@@ -6,18 +6,20 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from coho_toolkit.arrays import FloatArray
+from coho_toolkit.arrays import BoolArray, FloatArray
 from coho_toolkit.benchmarks.distribution import how_many
 from coho_toolkit.benchmarks.types import Benchmark, Thresholds
 from coho_toolkit.errors import InputError
+from coho_toolkit.inputs.series import shared_line
 from coho_toolkit.inputs.settings.base import for_unit
+from coho_toolkit.inputs.settings.benchmarks import StockRecruit
 from coho_toolkit.inputs.settings.projection import Projection
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp import history
 from coho_toolkit.lrp.correlation import positive_definite, residual_correlation
 from coho_toolkit.lrp.trials import Plan
 from coho_toolkit.recruitment import ricker
-from coho_toolkit.recruitment.curves import Curves, side_by_side
+from coho_toolkit.recruitment.curves import Curves, lower_benchmarks, side_by_side
 from coho_toolkit.simulation import exploitation
 from coho_toolkit.simulation.ages import estimate_tau
 from coho_toolkit.simulation.operating_model import SURVIVAL_SCORES, OperatingModel
@@ -43,53 +45,67 @@ class Planner:
 
     def plan(self, benchmark: Benchmark, seed: int) -> Plan:
         settings = self.settings
-        draws = self._draws(benchmark)
+        step = self.smu.spawners.step  # the kernel takes a pink line from one of its years to the next
+        draws, models = self._draws(benchmark)
         ages, shares, tau = self._ages()
         warm_up, due = self._start(ages, shares)
-        discard = (
-            settings.discard if settings.discard is not None else min(0 if warm_up else min(ages), settings.years - 1)
-        )
+        discard = self._discard(warm_up, ages)
         self.resolved.update(discard=discard, warm_up=warm_up)
+        lags = settings.survival.lags or [max(ages) - age for age in ages]
+        corrected = np.array([settings.bias_correction and model.bias_correction for model in models])
         mean_rate, tables, table_of = self._exploitation()
         log_survival, earlier = self._survival(draws)
         rho = settings.autocorrelation
         model = OperatingModel(
-            years=settings.years,
-            warm_up=warm_up,
-            held_years=min(warm_up, max(HELD_YEARS, *ages)),
+            years=settings.years // step,
+            warm_up=warm_up // step,
+            held_years=min(warm_up, max(HELD_YEARS, *ages)) // step,
             returns_due=due,
-            ages=np.array(ages, dtype=np.int64),
+            ages=np.array(ages, dtype=np.int64) // step,
             age_shares=shares,
             age_tau=tau,
             shared_age_deviations=settings.shared_age_deviations,
             log_survival=log_survival,
             earlier_log_survival=earlier,
-            survival_lags=np.array(settings.survival.lags or [max(ages) - age for age in ages], dtype=np.int64),
+            survival_lags=np.array(lags, dtype=np.int64) // step,
             correlation_root=self._correlation_root(benchmark),
             autocorrelation=float(rho),
             innovation_scale=float(np.sqrt(1 - rho**2)) if settings.sigma_is == "total" else 1.0,
-            bias_correction=settings.bias_correction
-            and all(fit.data.settings.bias_correction for fit in benchmark.fits),
+            bias_correction=corrected,
             mean_rate=mean_rate,
             rate_tables=tables,
             rate_table_of=table_of,
             redraw_cu_rank=settings.exploitation.redraw_cu_rank,
             extinction_threshold=float(settings.extinction_threshold),
         )
-        self.resolved["bias_correction"] = model.bias_correction
+        self._record("bias_correction", corrected)
+        if corrected.all() or not corrected.any():
+            self.resolved["bias_correction"] = bool(corrected[0])
         srep = np.nan_to_num(ricker.srep(draws.log_alpha, draws.beta))
         return Plan(
             model=model,
             draws=draws,
+            models=models,
             lower_benchmark=self._lower_benchmark(benchmark),
             recruit_cap=self._cap(srep),
             initial_spawners=srep if settings.initial_spawners is None else self._each(settings.initial_spawners),
-            gamma_sd=settings.gamma_sd if log_survival.size else 0.0,
-            window=self.smu.settings.generation if settings.generational_means else 1,
+            gamma_sd=np.where(draws.gamma.any(axis=0), settings.gamma_sd, 0.0),
+            window=self.smu.counts_in_generation(self.smu.spawners.units) if settings.generational_means else 1,
             needed=how_many(settings.required_share, len(self.names)),
-            discard=discard,
+            discard=discard // step,
             seed=seed,
+            step=step,
         )
+
+    def _discard(self, warm_up: int, ages: list[int]) -> int:
+        """The first years, which are not counted: by default those that the observed broods alone fill."""
+        step, given = self.smu.spawners.step, self.settings.discard
+        last_spawning = self.settings.years // step * step
+        if last_spawning <= (given or 0):
+            raise InputError("projection.years: no year of the pink line is left to count. Raise it.")
+        if given is not None:
+            return given
+        return 0 if warm_up else min(min(ages), last_spawning - step)
 
     @property
     def names(self) -> list[str]:
@@ -98,17 +114,13 @@ class Planner:
     def _each(self, setting: Any) -> FloatArray:
         return np.array([for_unit(setting, name) for name in self.names], dtype=float)
 
-    def _record(self, key: str, values: FloatArray) -> None:
+    def _record(self, key: str, values: FloatArray | BoolArray) -> None:
         self.resolved[key] = dict(zip(self.names, values.tolist(), strict=True))
 
-    def _draws(self, benchmark: Benchmark) -> Curves:
+    def _draws(self, benchmark: Benchmark) -> tuple[Curves, list[StockRecruit]]:
+        """The curves as (draw, unit), and each unit's own model."""
         if reason := benchmark.why_incomplete():
             raise UnsupportedError(reason)
-        for fit in benchmark.fits:
-            if options := fit.data.settings.uses("curve", "depensation", "residuals", "productivity"):
-                raise UnsupportedError(f"The operating model is a plain Ricker curve, and cannot use {options}.")
-        if len({repr(unit.dynamics.point.model.lower) for unit in benchmark.units.values() if unit.dynamics}) > 1:
-            raise UnsupportedError("The operating model needs one kind of lower benchmark for all CUs.")
         point = self.settings.parameters == "point"
         found = {
             name: None if unit.dynamics is None else unit.dynamics.point if point else unit.dynamics.draws
@@ -119,12 +131,13 @@ class Planner:
                 f"There are no stock-recruit parameters to project for {listed(lacking)}. "
                 "Use a stock_recruit benchmark, or a habitat one with sigma."
             )
-        draws = side_by_side([curves for curves in found.values() if curves is not None])
-        defined = ((draws.log_alpha > 0) & (draws.beta > 0)).all(axis=1)
+        by_unit = [curves for curves in found.values() if curves is not None]
+        draws, models = side_by_side(by_unit), [curves.model for curves in by_unit]
+        defined = np.isfinite(lower_benchmarks(draws, models)).all(axis=1)
         self.resolved.update(draws=defined.size, draws_without_a_benchmark=int((~defined).sum()))
         if not defined.any():
             raise UnsupportedError("In every draw some CU does not replace itself.")
-        return draws[defined] if self.settings.drop_undefined_draws else draws
+        return draws[defined] if self.settings.drop_undefined_draws else draws, models
 
     def _lower_benchmark(self, benchmark: Benchmark) -> FloatArray | None:
         choice = self.settings.lower_benchmark
@@ -141,8 +154,10 @@ class Planner:
 
     def _ages(self) -> tuple[list[int], FloatArray, FloatArray]:
         settings, broods = self.settings, self.smu.broods
-        in_data = next((list(each.ages) for each in broods.values()), [self.smu.settings.generation])
+        in_data = self.smu.ages
         ages = settings.ages or in_data
+        if any(age % self.smu.spawners.step for age in ages):
+            raise InputError("projection.ages: fish of an odd age would leave their pink line. Set ages = [2].")
         shares, tau = np.ones((len(self.names), len(ages))), np.zeros(len(self.names))
         if len(ages) == 1 and settings.ages is None:
             self.warnings.append(f"No ages are given, so every fish returns at age {ages[0]}.")
@@ -179,15 +194,27 @@ class Planner:
                 raise InputError(
                     f"projection.warm_up: {warm_up} years is less than the oldest age, {max(ages)}. Raise it."
                 )
+            if np.isfinite(self.smu.spawners.counts).any():
+                self.warnings.append(
+                    "It starts from a warm-up and not from the latest observed spawners, so it is no forecast."
+                )
             return warm_up, np.zeros((len(self.names), 0))
         if not self._has_history or self.settings.initial_spawners is not None:
             raise InputError(
                 "projection.warm_up: 0 starts from every CU's brood table, with no initial_spawners. Raise it."
             )
         broods = [self.smu.broods[name] for name in self.names]
-        last_year = history.last_brood_year(broods)
+        series = self.smu.spawners
+        last_year = history.last_brood_year(broods, shared_line(series.units))
         self.resolved["first_year"] = last_year + 1
-        starts = [history.returns_due(each, last_year, ages, share) for each, share in zip(broods, shares, strict=True)]
+        if unused := int(np.isfinite(series.counts[series.years > last_year]).any(axis=1).sum()):
+            self.warnings.append(
+                f"It starts from the last complete brood and leaves out the latest observed spawners, so it is no forecast. Years left out: {unused}."
+            )
+        starts = [
+            history.returns_due(each, last_year, ages, share, series.step)
+            for each, share in zip(broods, shares, strict=True)
+        ]
         if filled := [f"{name} ({spans(years)})" for name, (_, years) in zip(self.names, starts, strict=True) if years]:
             self.warnings.append(
                 f"To start the projection, missing broods got the CU's geometric mean: {listed(filled)}."

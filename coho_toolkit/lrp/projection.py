@@ -12,7 +12,6 @@ from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.convergence import distrust
 from coho_toolkit.inputs.scenarios import BASE
-from coho_toolkit.inputs.settings.benchmarks import Habitat, StockRecruit, parts_of
 from coho_toolkit.inputs.settings.projection import Projection
 from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.smu import Smu
@@ -20,6 +19,7 @@ from coho_toolkit.lrp.binning import Binned, Counts, pool, read_off
 from coho_toolkit.lrp.own_draws import benchmark_from_draws
 from coho_toolkit.lrp.planning import Planner, UnsupportedError
 from coho_toolkit.lrp.results import ProjectionResult
+from coho_toolkit.lrp.support import benchmarks_to_project, why_lines_differ, why_unsupported
 from coho_toolkit.lrp.trials import Plan, count_trials, trajectories
 from coho_toolkit.simulation.compiling import LANES, blocks
 from coho_toolkit.text import listed, sentences
@@ -49,9 +49,10 @@ def project(smu: Smu, benchmarks: Mapping[str, Benchmark], context: Context) -> 
         assert settings.projection is not None
         runs: dict[str, _Run] = {}
         reasons: dict[str, str] = {}
-        for name, benchmark in _projected(smu, settings, benchmarks, refitted, context):
+        for name in (*benchmarks_to_project(settings), *smu.draws):
             planner = Planner(smu, settings.projection)
             try:
+                benchmark = _benchmark(smu, name, settings, benchmarks, refitted, context)
                 plan = planner.plan(benchmark, context.seed_for("projection"))
                 runs[name] = _Run(plan, planner.resolved, distrust(benchmark.diagnostics))
             except UnsupportedError as error:
@@ -68,25 +69,29 @@ def project(smu: Smu, benchmarks: Mapping[str, Benchmark], context: Context) -> 
     return results
 
 
-def _projected(
+def _benchmark(
     smu: Smu,
+    name: str,
     settings: Settings,
     benchmarks: Mapping[str, Benchmark],
     refitted: dict[tuple[str, str], Benchmark],
     context: Context,
-) -> Iterator[tuple[str, Benchmark]]:
-    """The benchmarks that can be projected, worked out again where the scenario changes them."""
+) -> Benchmark:
+    """What to project under this name, worked out again where the scenario changes it."""
     assert settings.projection is not None
-    averaged = {name for weights in settings.projection.averages.values() for name in weights}
-    for name, wanted in settings.benchmarks.items():
-        if name not in averaged and not any(isinstance(part, StockRecruit | Habitat) for part in parts_of(wanted)):
-            continue
-        key = (name, wanted.model_dump_json())
-        if wanted != smu.settings.benchmarks[name] and key not in refitted:
-            refitted[key] = compute_benchmark(smu, name, wanted, context)
-        yield name, refitted.get(key, benchmarks[name])
-    for name, values in smu.draws.items():
-        yield name, benchmark_from_draws(smu, values, settings.projection)
+    if reason := why_lines_differ(smu):
+        raise UnsupportedError(reason)
+    if name in smu.draws:
+        return benchmark_from_draws(smu, smu.draws[name], settings.projection)
+    wanted = settings.benchmarks[name]
+    if reason := why_unsupported(smu, wanted):
+        raise UnsupportedError(reason)
+    if wanted == smu.settings.benchmarks[name]:
+        return benchmarks[name]
+    key = (name, wanted.model_dump_json())
+    if key not in refitted:
+        refitted[key] = compute_benchmark(smu, name, wanted, context)
+    return refitted[key]
 
 
 def natural_width(plans: list[Plan]) -> float:
@@ -151,9 +156,8 @@ def _results(
             *(check.note for check in binned.diagnostics),
         ]
         lrps = [_flagged(lrp, flags, settings) for lrp in binned.lrps]
-        result = ProjectionResult(
-            name, scenario, lrps, binned.curve, binned.diagnostics, trials, (first.plan.discard + 1, settings.years)
-        )
+        horizon = int(first.plan.kept_years[0]), int(first.plan.kept_years[-1])
+        result = ProjectionResult(name, scenario, lrps, binned.curve, binned.diagnostics, trials, horizon)
         if name in runs:
             resolved = {**first.resolved, "bin_width": counts.width, "trials": trials}
             result = replace(result, resolved=resolved, correlation=projected_correlation(first.plan), plan=first.plan)

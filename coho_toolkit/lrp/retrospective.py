@@ -7,16 +7,21 @@ from itertools import combinations
 from math import comb
 from typing import Literal
 
+import numpy as np
+
 from coho_toolkit.benchmarks.compute import compute_benchmark
 from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.engines.context import Context
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs import limits
+from coho_toolkit.inputs.lines import on_line
+from coho_toolkit.inputs.series import shared_line
 from coho_toolkit.inputs.settings.benchmarks import BenchmarkSettings, Mixed, Sampling, StockRecruit
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.logistic import logistic_lrp
 from coho_toolkit.lrp.logistic_bayes import logistic_bayes_lrp
-from coho_toolkit.status.means import generational_mean
+from coho_toolkit.lrp.support import require_something_to_project
+from coho_toolkit.status.means import aggregate_mean
 from coho_toolkit.verdicts import Lrp
 
 Method = Literal["logistic", "logistic_bayes", "projection"]
@@ -37,7 +42,7 @@ class Look:
 
     @property
     def generational_mean(self) -> float:
-        return float(generational_mean(self.smu.spawners.aggregate, self.smu.settings.generation)[-1])
+        return float(aggregate_mean(self.smu)[-1])
 
 
 def default_methods(smu: Smu) -> list[Method]:
@@ -61,14 +66,18 @@ def retrospective(
         raise InputError(
             f"{smu.source}: a retrospective needs a benchmark, and [projection] for that method. Add them."
         )
-    total = (last - start + 1) * sum(comb(len(smu.cus), count) for count in range(drop_cus + 1))
+    if set(methods) == {"projection"}:
+        require_something_to_project(smu)
+    span = np.arange(start, last + 1)
+    years = span[on_line(span, shared_line(smu.spawners.units))].tolist()
+    total = len(years) * sum(comb(len(smu.cus), count) for count in range(drop_cus + 1))
     if total > limits.RETROSPECTIVE_FITS:
         raise InputError(
             f"--drop-cus {drop_cus}: that makes {total:,} fits; the limit is {limits.RETROSPECTIVE_FITS:,}. Drop fewer."
         )
     with context.progress("Retrospective", total) as advance, closing(context.without_progress()) as quiet:
         for dropped in (each for count in range(drop_cus + 1) for each in combinations(smu.cus, count)):
-            for year in range(start, last + 1):
+            for year in years:
                 yield look_back(smu, year, dropped, methods, quiet)
                 advance(1)
 

@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from coho_toolkit.arrays import FloatArray, IntArray
+from coho_toolkit.inputs.settings.benchmarks import StockRecruit
 from coho_toolkit.lrp.binning import BATCHES, MOST_BINS, Counts
-from coho_toolkit.recruitment.curves import Curves
+from coho_toolkit.recruitment.curves import Curves, lower_benchmarks
 from coho_toolkit.simulation import streams
 from coho_toolkit.simulation.compiling import LANES, blocks
 from coho_toolkit.simulation.operating_model import OperatingModel, Trials, simulate
-from coho_toolkit.simulation.scoring import score, tally
+from coho_toolkit.simulation.scoring import require_numbers, score, tally
 
 _CHUNK_VALUES = 300_000  # simulated at once: small enough to stay in the processor's cache
 
@@ -23,21 +24,28 @@ class Plan:
 
     model: OperatingModel
     draws: Curves  # (draw, unit)
+    models: list[StockRecruit]  # by unit: which reference point is its lower benchmark
     lower_benchmark: FloatArray | None  # (unit,), or None for each draw's own
     recruit_cap: FloatArray  # (draw, unit)
     initial_spawners: FloatArray  # (draw, unit)
-    gamma_sd: float
+    gamma_sd: FloatArray  # (unit,): zero where there is no survival term
     window: int  # years in the mean that is compared with the benchmark
     needed: int  # units that must be above
     discard: int
     seed: int
+    step: int = 1  # the calendar years in each of the model's
+
+    @property
+    def kept_years(self) -> IntArray:
+        """The years that are counted, from 1 for the first calendar year of the projection."""
+        return self.step * np.arange(self.discard + 1, self.model.years + 1)
 
     @cached_property
     def table(self) -> FloatArray:
         """(draw, field, unit): the fields of Trials, and then the lower benchmark."""
         draws = self.draws
         at_full_survival = draws.log_alpha - draws.gamma * draws.reference_log_survival
-        own = draws.lower_benchmark() if self.lower_benchmark is None else self.lower_benchmark
+        own = lower_benchmarks(draws, self.models) if self.lower_benchmark is None else self.lower_benchmark
         columns = (at_full_survival, draws.beta, draws.sigma, draws.gamma, self.recruit_cap, self.initial_spawners, own)
         return np.stack(np.broadcast_arrays(*columns), axis=1)
 
@@ -57,12 +65,15 @@ def draw_trials(plan: Plan, first_block: int, count: int) -> tuple[Trials, Float
     picks = streams.pick_draws(plan.seed, first_block, count, len(plan.table))
     *fields, lower = np.ascontiguousarray(plan.table.take(picks, axis=0).transpose(2, 0, 3, 1))
     trials = Trials(*fields)
-    if plan.gamma_sd == 0:
+    if not plan.gamma_sd.any():
         return trials, lower
-    shift = plan.gamma_sd * streams.variates(plan.seed, first_block, count, streams.GAMMA, 0, lower.shape[1], True)
+    shift = plan.gamma_sd[:, None] * streams.variates(
+        plan.seed, first_block, count, streams.GAMMA, 0, lower.shape[1], True
+    )
     if plan.lower_benchmark is None:
         own = plan.draws.map(lambda values: streams.by_lane(values, picks))
-        lower = replace(own, log_alpha=own.log_alpha + shift * own.reference_log_survival).lower_benchmark()
+        shifted = replace(own, log_alpha=own.log_alpha + shift * own.reference_log_survival)
+        lower = lower_benchmarks(shifted, plan.models)
     return trials._replace(gamma=trials.gamma + shift), np.ascontiguousarray(lower)
 
 
@@ -76,6 +87,7 @@ def chunks(plan: Plan, trials: range) -> Iterator[Chunk]:
         parameters, lower = draw_trials(plan, first, count)
         simulate(plan.model, parameters, plan.seed, first, spawners[:count], spawners[:0])
         score(spawners[:count], lower, plan.window, aggregate[:count], above[:count])
+        require_numbers(aggregate[:count])
         numbers = np.arange(first * LANES, (first + count) * LANES).reshape(count, LANES)
         yield Chunk(numbers, spawners[:count], aggregate[:count], above[:count])
 

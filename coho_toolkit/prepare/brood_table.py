@@ -9,7 +9,9 @@ from scipy.special import expit
 from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs import limits
+from coho_toolkit.inputs.lines import on_line, pink_line
 from coho_toolkit.inputs.roles import SPELLINGS, Roles
+from coho_toolkit.inputs.series import UNNAMED_STOCK
 from coho_toolkit.inputs.settings.files import TableFile
 from coho_toolkit.inputs.table import Reading, Table, read_table
 from coho_toolkit.text import did_you_mean, fold
@@ -21,7 +23,6 @@ _SPELLINGS = {
 }
 ROLES = Roles(("year", "cu", "spawners", "returns", "exploitation"), by_age=("share",), spellings=_SPELLINGS)
 AGE_ROLES = Roles(("year", "cu"), by_age=("share",))
-ONLY_CU = "Stock"
 _SUM_TOLERANCE = 0.02
 _SETTLING_YEARS = 3
 
@@ -58,6 +59,13 @@ class BroodTable:
     ages: tuple[int, ...]
     recruits: FloatArray  # (brood year, age); NaN where that age is not known
 
+    def without_off_years(self) -> "BroodTable":
+        """A pink line has no broods in the years between its own."""
+        series = self.series
+        own = on_line(series.years, pink_line(series.years, np.fmax(series.spawners, series.returns), max(self.ages)))
+        kept = Returns(series.cu, series.years[own], series.spawners[own], series.returns[own])
+        return BroodTable(kept, self.ages, self.recruits[own])
+
 
 def read_returns(source: TableFile, first_year: int | None, reading: Reading) -> tuple[list[Returns], Table]:
     table = read_table(source, ROLES, reading)
@@ -69,7 +77,7 @@ def read_returns(source: TableFile, first_year: int | None, reading: Reading) ->
         )
         table.problems.raise_any()
         table = table.keeping(wanted.tolist())
-    cus = np.array(table.names("cu") if "cu" in table else [ONLY_CU] * len(table))
+    cus = np.array(table.names("cu") if "cu" in table else [UNNAMED_STOCK] * len(table))
     years, spawners = table.years("year"), table.numbers("spawners")
     if "returns" in table:
         returns = table.numbers("returns")
@@ -140,9 +148,8 @@ def by_brood(series: Returns, shares: AgeShares) -> BroodTable:
         [series.returns[:, None] * shares.of(series), np.full((max(shares.ages), len(shares.ages)), np.nan)]
     )
     broods = np.arange(len(series.years))
-    return BroodTable(
-        series, shares.ages, np.column_stack([by_age[broods + age, column] for column, age in enumerate(shares.ages)])
-    )
+    recruits = np.column_stack([by_age[broods + age, column] for column, age in enumerate(shares.ages)])
+    return BroodTable(series, shares.ages, recruits).without_off_years()
 
 
 def read_age_model(source: TableFile, cus: list[str], reading: Reading) -> dict[str, FloatArray]:

@@ -8,14 +8,15 @@ import numpy as np
 from coho_toolkit.arrays import FloatArray, IntArray, geometric_mean
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs import limits
+from coho_toolkit.inputs.lines import line_with_fish, on_line
 from coho_toolkit.inputs.roles import Roles, find_column
+from coho_toolkit.inputs.series import UNNAMED_STREAMS
 from coho_toolkit.inputs.settings.files import SpawnersFile
 from coho_toolkit.inputs.spawners import long_form
 from coho_toolkit.inputs.table import Reading, read_table
 from coho_toolkit.text import listed, spans
 
 ROLES = Roles(("year", "cu", "site", "spawners"))
-ONLY_CU = "All streams"
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ def read_streams(source: SpawnersFile, site_keys: Sequence[str], zero_is_missing
     table = long_form(read_table(source, ROLES, reading), source.wide)
     table.require("site")
     years, counts, sites = table.years("year"), table.numbers("spawners"), table.names("site")
-    cus = table.names("cu") if "cu" in table else [ONLY_CU] * len(table)
+    cus = table.names("cu") if "cu" in table else [UNNAMED_STREAMS] * len(table)
     if extra := [find_column(table.grid.headings, heading, table.place) for heading in site_keys]:
         sites = [
             f"{site} ({', '.join(row[column] for column in extra)})"
@@ -85,7 +86,13 @@ def infill(streams: Streams, notices: list[str]) -> Infilled:
     for own in members:
         by_stream[:, own] = fill(streams.counts[:, own])
     from_streams = np.column_stack([by_stream[:, own].sum(axis=1) for own in members])
-    by_cu = fill(from_streams)
+    lines = [line_with_fish(streams.years, own) for own in from_streams.T]
+    spawning = np.column_stack([on_line(streams.years, line) for line in lines])
+    by_cu = np.where(spawning, fill(from_streams), from_streams)
+    if pinks := [cu for cu, line in zip(cus, lines, strict=True) if line]:
+        notices.append(
+            f"These CUs have fish in every second year only, so their other years were not infilled: {listed(pinks)}."
+        )
     for column, own in enumerate(members):
         if not (streams.counts[:, own] > 0).any():  # its share is unknown, not zero
             by_cu[:, column] = from_streams[:, column]
@@ -94,7 +101,7 @@ def infill(streams: Streams, notices: list[str]) -> Infilled:
     counted = np.column_stack([np.nansum(streams.counts[:, own], axis=1) for own in members])
     if empty := [site for site, column in zip(streams.sites, streams.counts.T, strict=True) if not (column > 0).any()]:
         notices.append(f"These streams never had fish counted, so they add nothing: {listed(empty)}.")
-    if (unfilled := np.isnan(by_cu).any(axis=1)).any():
+    if (unfilled := (np.isnan(by_cu) & spawning).any(axis=1)).any():
         notices.append(
             f"In {spans(streams.years[unfilled])} there was nothing to infill some CUs from, so they stay empty."
         )

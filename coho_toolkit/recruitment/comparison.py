@@ -32,7 +32,7 @@ def conditional(data: FitData, curves: Curves, walk: FloatArray | None) -> tuple
     expected, own = expected_log_recruits(data, curves, walk), curves[..., data.unit]
     if own.phi is None:
         return expected, own.sigma
-    previous, has_previous, gap = neighbours(data.unit, data.column("years"))
+    previous, has_previous, gap = neighbours(data.unit, data.time)
     carried = has_previous * own.phi**gap
     residuals = np.log(data.column("recruits")) - expected
     return expected + carried * residuals[..., previous], np.sqrt(own.variance * (1 - carried**2))

@@ -1,6 +1,6 @@
 """A stock-recruit curve, or an array of them: draws, units, or both."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.inputs.settings.benchmarks import StockRecruit
 from coho_toolkit.recruitment import ricker
-from coho_toolkit.recruitment.shapes import log_density_effect
+from coho_toolkit.recruitment.shapes import log_density_effect, power_points, smax
 
 _ARRAYS = ("log_alpha", "beta", "sigma", "gamma", "reference_log_survival", "phi")
 
@@ -51,17 +51,24 @@ class Curves:
 
     def reference_points(self) -> dict[str, FloatArray]:
         """Sgen, Smsy, Srep, Umsy, and Smax, the spawners at most recruits; NaN where the curve has none."""
+        model = self.model
+        return {**self._yield_points(), "smax": smax(model.curve, self.beta, model.deriso_shape, model.depensation)}
+
+    def _yield_points(self) -> dict[str, FloatArray]:
+        """The reference points that exist only where the stock replaces itself."""
         if self.model.curve == "ricker" and not self.model.depensation:
-            exact = (ricker.sgen, ricker.smsy, ricker.srep, ricker.umsy, ricker.smax)
+            exact = (ricker.sgen, ricker.smsy, ricker.srep, ricker.umsy)
             return {each.__name__: each(self.log_alpha, self.beta) for each in exact}
+        if self.model.curve == "power" and not self.model.depensation:
+            return power_points(self.log_alpha, self.beta)
         from coho_toolkit.recruitment.roots import numerical_points
 
         beta = np.where(self.beta > 0, self.beta, np.nan)
         log_scale = self.log_alpha / (1 - beta) if self.model.curve == "power" else -np.log(beta)
-        points = numerical_points(
-            lambda at, *curve: self._log_ratio(np.exp(at), *curve), self.log_alpha, beta, log_scale
+        log_stretch = np.maximum(self.log_alpha, 0) * max(1, self.model.deriso_shape)
+        return numerical_points(
+            lambda at, *curve: self._log_ratio(np.exp(at), *curve), self.log_alpha, beta, log_scale, log_stretch
         )
-        return {**points, "smax": np.where(np.isnan(points["smsy"]), np.nan, points["smax"])}
 
     def benchmarks(self, points: Mapping[str, FloatArray]) -> dict[str, FloatArray]:
         """Reference points, led by the benchmarks that the model chooses from them."""
@@ -87,9 +94,18 @@ class Curves:
 
 
 def side_by_side(curves: list[Curves]) -> Curves:
-    """Units' draws as (draw, unit). Shorter samples repeat, which keeps draws of one fit together."""
+    """Units' draws as plain Ricker curves (draw, unit). Shorter samples repeat, which keeps draws of one fit together.
+
+    The units' models may differ, so the result has none of theirs.
+    """
     longest = max(each.log_alpha.size for each in curves)
     stacked: dict[str, Any] = {
         name: np.column_stack([np.resize(getattr(each, name), longest) for each in curves]) for name in _ARRAYS[:-1]
     }
-    return replace(curves[0], **stacked)
+    return Curves(**stacked)
+
+
+def lower_benchmarks(curves: Curves, models: Sequence[StockRecruit]) -> FloatArray:
+    """Each unit's lower benchmark by the rule of its own model, from curves with the units on their second axis."""
+    by_unit = [replace(curves[:, unit], model=model).lower_benchmark() for unit, model in enumerate(models)]
+    return np.stack(by_unit, axis=1)

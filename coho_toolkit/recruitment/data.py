@@ -39,6 +39,11 @@ class FitData:
     def column(self, name: str) -> Any:
         return np.concatenate([getattr(each, name) for each in self.broods.values()] or [np.empty(0)])
 
+    @cached_property
+    def time(self) -> IntArray:
+        """Each brood's year, counted in its unit's own steps: the broods of a pink line are one step apart."""
+        return np.concatenate([each.years // each.step for each in self.broods.values()] or [np.empty(0, np.int64)])
+
     def by_brood_year(self, values: FloatArray) -> FloatArray:
         """Values by brood as (brood year, unit); NaN where a unit lacks that year."""
         years, rows = np.unique(self.column("years"), return_inverse=True)
@@ -99,7 +104,7 @@ class FitData:
         settings, ar1 = self.settings, self.settings.residuals == "ar1"
         capacity = np.array([self.capacity_prior[name] for name in self.broods]) if self.capacity_prior else None
         previous, has_previous, gap = (
-            each[: None if ar1 else 0] for each in structure.neighbours(self.unit, self.column("years"))
+            each[: None if ar1 else 0] for each in structure.neighbours(self.unit, self.time)
         )
         walk = structure.walk_matrix(self.broods, settings)
         return {

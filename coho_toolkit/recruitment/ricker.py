@@ -36,8 +36,3 @@ def sgen(log_alpha: FloatArray, beta: FloatArray) -> FloatArray:
 def srep(log_alpha: FloatArray, beta: FloatArray) -> FloatArray:
     """Spawners that just replace themselves."""
     return np.asarray(_where_defined(log_alpha, beta) / beta)
-
-
-def smax(log_alpha: FloatArray, beta: FloatArray) -> FloatArray:
-    """Spawners that give the most recruits."""
-    return np.asarray(1 / np.where((log_alpha > 0) & (beta > 0), beta, np.nan))

@@ -15,11 +15,12 @@ _REACH = 14.0  # how far the search goes on either side of the curve's own scale
 
 
 def numerical_points(
-    log_ratio: LogRatio, log_alpha: FloatArray, beta: FloatArray, log_scale: FloatArray
+    log_ratio: LogRatio, log_alpha: FloatArray, beta: FloatArray, log_scale: FloatArray, log_stretch: FloatArray
 ) -> dict[str, FloatArray]:
-    """Sgen, Smsy, Srep, Umsy and the spawners at most recruits, for a log(R/S) with at most one peak.
+    """Sgen, Smsy, Srep and Umsy, for a log(R/S) with at most one peak.
 
     With depensation the curve crosses replacement twice; Srep is the upper, stable crossing.
+    `log_stretch` is how far beyond its scale a very productive curve may still be above replacement.
     """
 
     def elasticity(at: FloatArray, *curve: FloatArray) -> FloatArray:
@@ -30,12 +31,12 @@ def numerical_points(
         return np.where(found.success, found.x, np.nan)
 
     with np.errstate(all="ignore"):
-        low, high = log_scale - _REACH, log_scale + _REACH
+        low, high = log_scale - _REACH, log_scale + _REACH + log_stretch
         peak = root(lambda *at: elasticity(*at) - 1 - 1e-8, low, high)
         peak = np.where(np.isnan(peak), low, peak)
         srep = root(log_ratio, peak, high)
         smsy = root(lambda *at: elasticity(*at) - np.exp(-log_ratio(*at)), peak, srep)
-        sgen = root(lambda at, a, b, target: at + log_ratio(at, a, b) - target, low - 4 * _REACH, smsy, smsy)
-        smax = root(lambda *at: elasticity(*at) - 1e-7, peak, high)
+        lowest = low - 4 * _REACH - log_stretch
+        sgen = root(lambda at, a, b, target: at + log_ratio(at, a, b) - target, lowest, smsy, smsy)
         umsy = -np.expm1(-log_ratio(smsy, log_alpha, beta))
-    return {"sgen": np.exp(sgen), "smsy": np.exp(smsy), "srep": np.exp(srep), "umsy": umsy, "smax": np.exp(smax)}
+    return {"sgen": np.exp(sgen), "smsy": np.exp(smsy), "srep": np.exp(srep), "umsy": umsy}

@@ -42,3 +42,34 @@ def log_density_effect(curve: str, beta: FloatArray, spawners: FloatArray, shape
         case "density_independent":
             return np.zeros_like(x)
     raise ValueError(f"no such curve: {curve}")
+
+
+def smax(curve: str, beta: FloatArray, shape: float, depensation: float) -> FloatArray:
+    """Spawners that give the most recruits, whatever the productivity; NaN where recruits rise without end.
+
+    For the hockey stick it is the corner. The Ricker curve is Deriso's with a shape of zero.
+    """
+    beta = np.where(beta > 0, beta, np.nan)
+    if curve == "hockey_stick":
+        return np.asarray(1 / beta)
+    if curve == "ricker":
+        shape = 0.0
+    elif curve != "deriso" or shape >= 1:
+        return np.full(beta.shape, np.nan)
+    if not depensation:
+        return np.asarray(1 / ((1 - shape) * beta))
+    # With x = beta S and d = beta x depensation, the slope is zero where (1 - shape) x^2 - b x - 2 d = 0.
+    d = beta * depensation
+    b = 1 + 2 * shape * d - d
+    x = (b + np.sqrt(b**2 + 8 * d * (1 - shape))) / (2 * (1 - shape))
+    return np.asarray(x / beta)
+
+
+def power_points(log_alpha: FloatArray, beta: FloatArray) -> dict[str, FloatArray]:
+    """The reference points of R = alpha S^beta, which exist for every alpha but may lie too far out for a search."""
+    beta = np.where((beta > 0) & (beta < 1), beta, np.nan)
+    log_srep = log_alpha / (1 - beta)
+    log_smsy = log_srep + np.log(beta) / (1 - beta)
+    log_sgen = (log_smsy - log_alpha) / beta
+    with np.errstate(over="ignore"):
+        return {"sgen": np.exp(log_sgen), "smsy": np.exp(log_smsy), "srep": np.exp(log_srep), "umsy": 1 - beta}

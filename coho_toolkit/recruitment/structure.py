@@ -62,7 +62,7 @@ def priors_for_stan(
 
 
 def neighbours(unit: IntArray, years: IntArray) -> tuple[IntArray, FloatArray, FloatArray]:
-    """For each brood, the index of its unit's previous brood, whether there is one, and the years between them."""
+    """For each brood, the index of its unit's previous brood, whether there is one, and the steps between them."""
     previous = np.maximum(np.arange(len(unit)) - 1, 0)
     has_previous = (unit[previous] == unit) & (np.arange(len(unit)) > 0)
     return previous, has_previous.astype(float), np.where(has_previous, years - years[previous], 1).astype(float)
@@ -77,7 +77,7 @@ def walk_matrix(broods: Mapping[str, Broods], settings: StockRecruit) -> FloatAr
     """From standard normal steps to each brood's departure from its unit's reference period, as (brood, step)."""
     blocks = []
     for each in broods.values() if settings.productivity == "random_walk" else ():
-        sums = np.tri(len(each), len(each) - 1, -1) * np.sqrt(np.diff(each.years))
+        sums = np.tri(len(each), len(each) - 1, -1) * np.sqrt(np.diff(each.years) / each.step)
         first, last = reference_period(each, settings)
         blocks.append(sums - sums[(each.years >= first) & (each.years <= last)].mean(axis=0))
     return np.asarray(block_diag(*blocks)) if blocks else np.empty((sum(map(len, broods.values())), 0))

@@ -8,6 +8,7 @@ from coho_toolkit.report.blocks import Badge, Block, Bullets, Cell, Paragraph, S
 from coho_toolkit.report.frames import Row, distinct, groups, method_label, rows, where, with_unit
 from coho_toolkit.report.language import Language
 from coho_toolkit.results.record import Results
+from coho_toolkit.verdicts import likelihood
 
 _BY_CU_STATUS = ("benchmark", "rapid")
 
@@ -31,8 +32,11 @@ def badge(t: Language, status: str) -> Badge:
     return Badge(status, t(status))
 
 
-def chance(t: Language, row: Row) -> str:
-    return "" if row["p_below"] is None else f"{t.percent(row['p_below'])}, {t(row['likelihood'])}"
+def chance(t: Language, row: Row, notes: Footnotes) -> str:
+    mark = notes.mark(row["chance_note"])
+    if row["p_below"] is None:
+        return mark and t("none") + mark
+    return f"{t.chance(row['p_below'])}, {t(likelihood(row['p_below']))}{mark}"
 
 
 def lrp_text(t: Language, lrp: Row) -> str:
@@ -107,7 +111,7 @@ def _headline(t: Language, name: str, year: object, latest: pl.DataFrame) -> Par
 
 
 def _row(results: Results, t: Language, row: Row, notes: Footnotes) -> list[Cell]:
-    label = method_label(t, row["method"], row["probability"])
+    label, chance_cell = method_label(t, row["method"], row["probability"]), chance(t, row, notes)
     if row["method"] in _BY_CU_STATUS:
         named = row["status"] != "above"
         lrp = t.note(row["note"]) if named else t("no CU is red") + notes.mark(row["note"])
@@ -119,7 +123,7 @@ def _row(results: Results, t: Language, row: Row, notes: Footnotes) -> list[Cell
             + notes.mark(found["note"])
             + (notes.mark(row["note"]) if row["note"] != found["note"] else "")
         )
-    return [row["benchmark"] or "", label, badge(t, row["status"]), chance(t, row), lrp]
+    return [row["benchmark"] or "", label, badge(t, row["status"]), chance_cell, lrp]
 
 
 def warnings(results: Results, t: Language) -> Iterator[Section]:

@@ -19,6 +19,7 @@ from coho_toolkit.results.record import Results
 from coho_toolkit.text import file_names
 
 REPORT = "report.html"
+_NAMED = ("cu", "subpopulation", "site", "stream", "benchmark", "scenario")
 
 
 def render_figure(figure: Figure) -> dict[str, bytes]:
@@ -34,11 +35,17 @@ def render_figure(figure: Figure) -> dict[str, bytes]:
     return {"png": png.getvalue(), "svg": svg.getvalue()}
 
 
+def _names(results: Results) -> frozenset[str]:
+    """What the user called the SMU, its CUs, benchmarks and scenarios."""
+    columns = [table[column] for table in results.tables.values() for column in _NAMED if column in table.columns]
+    return frozenset({results.record["name"], *(name for column in columns for name in column.drop_nulls().unique())})
+
+
 def report_files(results: Results, language: str) -> dict[str, bytes]:
     """By path within the result folder."""
     if language not in ("en", "fr"):
         raise InputError(f'There is no report in "{language}". Use en or fr.')
-    t = Language(language)
+    t = Language(language, _names(results))
     parts = sections(results, t)
     figures = [block for section in parts for block in section.blocks if isinstance(block, Figure)]
     files, embedded = {"results.xlsx": workbook(results)}, {}

@@ -13,6 +13,7 @@ NOTHING = "\N{EN DASH}"
 @dataclass(frozen=True)
 class Language:
     code: str = "en"
+    names: frozenset[str] = frozenset()  # the user's own, which a translation must leave as they are
 
     def __call__(self, template: str, *values: Any) -> str:
         """A sentence of the report, with {0}, {1}... filled in."""
@@ -21,7 +22,7 @@ class Language:
 
     def note(self, note: str | None) -> str:
         """A note or warning from the results."""
-        return french.translate(note) if note and self.code == "fr" else note or ""
+        return french.translate(note, self.names) if note and self.code == "fr" else note or ""
 
     def digits(self, english: str) -> str:
         """Numbers written the English way, in this language's way."""
@@ -40,6 +41,11 @@ class Language:
         if share is None:
             return NOTHING
         return self.digits("<1%" if 0 < share < 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}")
+
+    def chance(self, probability: float) -> str:
+        """A chance is estimated from a model and a finite sample, so it is never printed as a certainty."""
+        percent = text.whole_percent(probability)
+        return self.digits("<1%" if percent < 1 else ">99%" if percent > 99 else f"{percent}%")
 
     def with_limits(self, row: dict[str, Any], fish: bool = True) -> str:
         """A row's estimate, and its lower and upper limits."""

@@ -30,16 +30,8 @@ class Totals(NamedTuple):
 
 
 def in_use(results: Results) -> pl.DataFrame:
-    """The rows of benchmarks.csv from the estimator that status uses."""
-    used = pl.lit("mle")
-    for name, settings in results.record["settings"].get("benchmarks", {}).items():
-        for part in settings.get("parts", [settings]):
-            names = [each.lower() for each in part["cus"] or []]
-            named = pl.any_horizontal(pl.col("cu", "subpopulation").str.to_lowercase().is_in(names).fill_null(False))
-            own = (pl.col("benchmark") == name) & (named if names else True)
-            used = pl.when(own).then(pl.lit(part.get("estimator", "mle"))).otherwise(used)
-    is_fit = pl.col("estimator").is_in(["mle", "posterior", "posterior_mean"])
-    return with_unit(results["benchmarks"].filter(~is_fit | (pl.col("estimator") == used)))
+    """The rows of benchmarks.csv that status used."""
+    return with_unit(results["benchmarks"].filter("in_use"))
 
 
 def totals(benchmark: pl.DataFrame) -> Totals:

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from coho_toolkit.report import drawing
-from coho_toolkit.report.answer import badge, chance
+from coho_toolkit.report.answer import Footnotes, badge, chance
 from coho_toolkit.report.blocks import Block, Cell, Figure, Paragraph, Section, Table
 from coho_toolkit.report.frames import distinct, groups, method_label, rows, values, where, with_unit
 from coho_toolkit.report.language import Language
@@ -55,7 +55,7 @@ def status(results: Results, t: Language) -> Iterator[Section]:
         caption = t("Spawners of each CU by year, with their generational mean and lower benchmarks.")
         blocks.append(Figure("spawners", caption, partial(_spawners, table, page, t)))
     if results["smu_status"].height and table.height:
-        blocks.append(_latest(table, t))
+        blocks += _latest(table, t)
     if blocks:
         yield Section(t("Status"), blocks)
     if (rapid := where(table, method="rapid")).height:
@@ -69,25 +69,22 @@ def status(results: Results, t: Language) -> Iterator[Section]:
         )
 
 
-def _latest(table: pl.DataFrame, t: Language) -> Table:
-    year = table["year"].max()
+def _latest(table: pl.DataFrame, t: Language) -> list[Block]:
+    year, notes = table["year"].max(), Footnotes(t)
     cells: list[list[Cell]] = [
         [
             row["benchmark"] or "",
             method_label(t, row["method"]),
             row["unit"],
             badge(t, row["status"]),
-            chance(t, row),
+            chance(t, row, notes),
             t(row["confidence"] or ""),
             t.note(row["note"]),
         ]
         for row in rows(where(table, year=year))
     ]
-    return Table(
-        t("Each CU in {0}", year),
-        [t("Benchmark"), t("Method"), t("CU"), t("Status"), t("Chance of red"), t("Confidence"), t("Why")],
-        cells,
-    )
+    headings = [t("Benchmark"), t("Method"), t("CU"), t("Status"), t("Chance of red"), t("Confidence"), t("Why")]
+    return [Table(t("Each CU in {0}", year), headings, cells), *notes.blocks()]
 
 
 def _grid(series: dict[str, pl.DataFrame], statuses: Sequence[str], t: Language, canvas: "Canvas") -> None:

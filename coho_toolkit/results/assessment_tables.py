@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import polars as pl
 
-from coho_toolkit.arrays import FloatArray
 from coho_toolkit.assessment import Assessment
 from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.inputs.series import Unit
@@ -15,9 +14,9 @@ from coho_toolkit.lrp.logistic_bayes import BayesResult
 from coho_toolkit.lrp.logistic_diagnostics import influence
 from coho_toolkit.results import projection_tables
 from coho_toolkit.results.schemas import Piece, frame
-from coho_toolkit.status.chance import chance_below, chance_columns
+from coho_toolkit.status.chance import MONTE_CARLO_ONLY, Chance, chance_below
 from coho_toolkit.status.fishery import fishery_by_year
-from coho_toolkit.status.means import generational_mean
+from coho_toolkit.status.means import aggregate_mean
 from coho_toolkit.status.smu import SmuVerdict, against_lrp
 from coho_toolkit.status.zones import UnitStatus
 from coho_toolkit.verdicts import Lrp
@@ -74,7 +73,9 @@ def where(unit: Unit) -> Piece:
 
 def _estimates(smu: Smu, name: str, benchmark: Benchmark) -> Iterator[Piece]:
     for unit in smu.spawners.units:
-        yield from ({"benchmark": name, **where(unit), **row._asdict()} for row in benchmark.units[unit.name].estimates)
+        own = benchmark.units[unit.name]
+        for row in own.estimates:
+            yield {"benchmark": name, **where(unit), **row._asdict(), "in_use": row.estimator == own.estimator}
 
 
 def _fitted_broods(smu: Smu, name: str, benchmark: Benchmark) -> Iterator[Piece]:
@@ -119,8 +120,7 @@ def _diagnostics(assessment: Assessment) -> Iterator[Piece]:
 
 
 def aggregate_piece(smu: Smu) -> Piece:
-    total = smu.spawners.aggregate
-    means = generational_mean(total, smu.settings.generation)
+    total, means = smu.spawners.aggregate, aggregate_mean(smu)
     return {"year": smu.spawners.years, "spawners": total, "generational_mean": means, **fishery_by_year(smu)._asdict()}
 
 
@@ -148,23 +148,23 @@ def _logistic_lrps(assessment: Assessment) -> Iterator[tuple[str, str, Lrp]]:
 def _smu_statuses(assessment: Assessment) -> Iterator[Piece]:
     smu = assessment.smu
 
-    def piece(benchmark: str | None, method: str, verdicts: list[SmuVerdict], chance: FloatArray) -> Piece:
+    def piece(benchmark: str | None, method: str, verdicts: list[SmuVerdict], chance: Chance) -> Piece:
         columns = {"status": [each.status for each in verdicts], "note": [each.note for each in verdicts]}
-        return {
-            "benchmark": benchmark,
-            "method": method,
-            "year": smu.spawners.years,
-            **columns,
-            **chance_columns(chance),
-        }
+        return {"benchmark": benchmark, "method": method, "year": smu.spawners.years, **columns, **chance.columns()}
 
     yield from (piece(*key, status.smu, status.chance_below) for key, status in assessment.statuses.items())
-    means = generational_mean(smu.spawners.aggregate, smu.settings.generation)
-    projected = [(each.benchmark, "projection", lrp) for each in assessment.base_projections for lrp in each.lrps]
-    for name, method, lrp in [*_logistic_lrps(assessment), *projected]:
+    means = aggregate_mean(smu)
+    for name, method, lrp in _logistic_lrps(assessment):
         posterior = assessment.logistic_bayes[name].posterior if method == "logistic_bayes" else None
         chance = posterior.chance_above(lrp.probability, means) if posterior else chance_below(means, lrp)
-        yield {**piece(name, method, against_lrp(means, lrp), chance), "probability": lrp.probability}
+        verdicts = against_lrp(smu, lrp)
+        yield {**piece(name, method, verdicts, Chance.without_notes(chance)), "probability": lrp.probability}
+    for result in assessment.base_projections:
+        for lrp in result.lrps:
+            verdicts = against_lrp(smu, lrp)
+            notes = [None if each.status == "unknown" else MONTE_CARLO_ONLY for each in verdicts]
+            no_chance = Chance(np.full(len(verdicts), np.nan), notes)
+            yield {**piece(result.benchmark, "projection", verdicts, no_chance), "probability": lrp.probability}
 
 
 def _logistic_fit(name: str, result: LogisticResult) -> Piece:

@@ -13,6 +13,7 @@ import polars as pl
 from coho_toolkit.errors import InputError
 from coho_toolkit.results import locks, swap
 from coho_toolkit.results.csv_files import from_csv
+from coho_toolkit.results.migrations import migrated
 from coho_toolkit.results.record import FORMAT_VERSION, TOOLKIT, Content, Results, sha256
 from coho_toolkit.results.schemas import is_table
 from coho_toolkit.results.swap import RECORD, digest_of
@@ -218,4 +219,4 @@ def _results_in(folder: Path) -> Results:
             changed += [file] if sha256(content) != digest else []
     if changed:
         record["warnings"].append(f"These files were changed after the run: {listed(changed)}.")
-    return Results(tables, record)
+    return Results(migrated(tables, record), record)

@@ -96,8 +96,10 @@ def allowable_harm(smu: Smu, smolts: Smolts, plan: harm.HarmPlan, found: FloatAr
         most = alpha * scale / (np.e if curve == "ricker" else 1)
         yield "smolt_fits", {"curve": curve, "alpha": alpha, "one_over_beta": scale, "most_smolts": most, **quality}
         yield "smolt_curve", {"curve": curve, "spawners": grid, "smolts": grid * np.exp(fit.log_ratio(grid))}
-    series, generation = smu.spawners, smu.settings.generation
-    within = series.within(plan.settings.trend_years or [series.years[-1] - 3 * generation - 1, series.years[-1]])
+    series, generation = smu.spawners, smu.counts_in_generation(smu.spawners.units)
+    last = series.years[-1]
+    within = series.within(plan.settings.trend_years or [last - 3 * generation * series.step - 1, last])
+    within &= series.units[0].spawns_in(series.years)
     period = {"first_year": series.years[within].min(), "last_year": series.years[within].max()}
     for cu, counts in (*zip(series.names, series.counts.T, strict=True), (None, series.aggregate)):
         yield "trends", {"cu": cu, **period, **harm.trends(counts[within], generation)}

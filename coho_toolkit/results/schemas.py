@@ -14,10 +14,10 @@ _LIMITS = "estimate lower upper"
 
 # A column is a number unless it is marked as text (s), a whole number (i) or true and false (b).
 _COLUMNS = {
-    "benchmarks": f"benchmark:s {_UNIT} quantity:s estimator:s {_LIMITS} note:s se",
+    "benchmarks": f"benchmark:s {_UNIT} quantity:s estimator:s {_LIMITS} note:s se in_use:b",
     "cu_status": f"benchmark:s method:s {_UNIT} year:i spawners generational_mean status:s note:s node:i confidence:s "
-    "lower_benchmark upper_benchmark absolute_abundance relative_abundance long_term_trend percent_change p_below likelihood:s",
-    "smu_status": "benchmark:s method:s probability year:i status:s note:s p_below likelihood:s",
+    "lower_benchmark upper_benchmark absolute_abundance relative_abundance long_term_trend percent_change p_below likelihood:s chance_note:s",
+    "smu_status": "benchmark:s method:s probability year:i status:s note:s p_below likelihood:s chance_note:s",
     "lrp": f"benchmark:s method:s probability {_LIMITS} note:s scenario:s horizon_start:i horizon_end:i trials:i",
     "diagnostics": "benchmark:s method:s name:s value passed:b note:s scenario:s",
     "aggregate": "year:i spawners generational_mean catch exploitation recruits",

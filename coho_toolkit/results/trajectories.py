@@ -39,7 +39,7 @@ def _write_trajectories(units: list[str], results: list[ProjectionResult], path:
             for spawners, aggregate, above in trajectories(result.plan, result.trials):
                 trial, year = np.indices(aggregate.shape).reshape(2, -1)
                 values = [aggregate.ravel(), above.ravel() / len(units), *spawners.reshape(-1, len(units)).T]
-                keys = {"scenario": result.scenario, "trial": trial + first, "year": year + result.plan.discard + 1}
+                keys = {"scenario": result.scenario, "trial": trial + first, "year": result.plan.kept_years[year]}
                 yield pl.DataFrame({**keys, **dict(zip(columns, values, strict=True))}, schema=schema)
                 first += len(aggregate)
 

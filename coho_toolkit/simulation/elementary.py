@@ -48,8 +48,16 @@ def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
 
 @part
 def clamp(x: float, low: float, high: float) -> float:
-    x = x if x > low else low
-    return x if x < high else high
+    """NaN stays NaN, so that a fault cannot pass for an extinction."""
+    x = low if x < low else x
+    return high if x > high else x
+
+
+@part
+def table_share(x: float) -> float:
+    """A share from 0 to just under 1, even for NaN: an index that is made from it cannot leave its table."""
+    x = x if x > 0 else 0.0
+    return x if x < 1 - 1e-12 else 1 - 1e-12
 
 
 @part
@@ -63,12 +71,12 @@ def exp(x: float) -> float:
 
 @part
 def log(x: float) -> float:
-    """For positive x. Zero gives about -709."""
+    """For positive x. Zero gives about -709, and NaN gives NaN."""
     bits = _to_bits(x) + (_ONE - _ROOT_HALF)
     exponent: float = _from_bits((bits >> np.uint64(52)) | _TWO_TO_52) - (2.0**52 + 1023)
     mantissa: float = _from_bits((bits & _MANTISSA) + _ROOT_HALF)
     ratio = (mantissa - 1) / (mantissa + 1)
-    return exponent * _LN2 + 2 * ratio * _polynomial(_ATANH, ratio * ratio)
+    return exponent * _LN2 + 2 * ratio * _polynomial(_ATANH, ratio * ratio) + 0 * x
 
 
 @part
@@ -87,7 +95,7 @@ def fraction(bits: np.uint64) -> float:
 @part
 def look_up(table: FloatArray, share: float) -> float:
     """Linear interpolation in a table whose entries lie evenly from share 0 to share 1."""
-    place = clamp(share, 0.0, 1 - 1e-12) * (table.size - 1)
+    place = table_share(share) * (table.size - 1)
     index = np.uint32(np.int32(place))
     below: float = table[index]
     return below + (place - index) * (float(table[index + np.uint32(1)]) - below)

@@ -233,7 +233,7 @@ def _spawn(
     for row in range(fish.shape[0]):
         for lane in range(LANES):
             density = fish[row, lane] + strays[lane]
-            fish[row, lane] = density if density >= floor[row, lane] and density > _TINY else 0.0
+            fish[row, lane] = 0.0 if (density < floor[row, lane]) | (density <= _TINY) else density
             total[lane] += km[row, lane] * fish[row, lane]
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coho_toolkit.arrays import FloatArray, IntArray
+from coho_toolkit.arrays import BoolArray, FloatArray, IntArray
 from coho_toolkit.simulation import ages, elementary, exploitation, streams
 from coho_toolkit.simulation.compiling import LANES, kernel, part
 
@@ -28,7 +28,7 @@ class OperatingModel(NamedTuple):
     correlation_root: FloatArray  # lower triangular, (CU, CU)
     autocorrelation: float
     innovation_scale: float  # the SD of each year's new residual, as a share of sigma
-    bias_correction: bool
+    bias_correction: BoolArray  # (CU,)
     mean_rate: float
     rate_tables: FloatArray  # (table, entry)
     rate_table_of: IntArray  # (CU,)
@@ -138,7 +138,7 @@ def _harvest(
             out[lane] = exploitation.rate(table, score[lane], rank[lane])
     for lane in range(LANES):
         left = returns[lane] * (1 - out[lane])
-        out[lane] = left if left >= model.extinction_threshold else 0.0
+        out[lane] = 0.0 if left < model.extinction_threshold else left
 
 
 @part
@@ -179,8 +179,8 @@ def _recruit(
 ) -> None:
     """Equations B.5, B.8 and B.13."""
     log_alpha, beta, sigma = trials.log_alpha[block, cu], trials.beta[block, cu], trials.sigma[block, cu]
-    cap, half = trials.recruit_cap[block, cu], 0.5 * model.bias_correction
+    cap, half = trials.recruit_cap[block, cu], 0.5 * model.bias_correction[cu]
     for lane in range(LANES):
         exponent = log_alpha[lane] - beta[lane] * spawners[lane] + sigma[lane] * (residual[lane] - half * sigma[lane])
         recruits = elementary.clamp(spawners[lane] * factor[lane] * elementary.exp(exponent), 0.0, cap[lane])
-        out[lane] = recruits if recruits > model.extinction_threshold else 0.0
+        out[lane] = 0.0 if recruits <= model.extinction_threshold else recruits

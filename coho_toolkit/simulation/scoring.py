@@ -3,8 +3,17 @@
 import numpy as np
 
 from coho_toolkit.arrays import FloatArray, IntArray
+from coho_toolkit.errors import InputError
 from coho_toolkit.simulation import elementary
 from coho_toolkit.simulation.compiling import LANES, kernel, part
+
+
+def require_numbers(spawners: FloatArray) -> None:
+    """Simulated spawners that are not numbers must stop the run, and never count as a failing stock."""
+    if np.isnan(spawners.sum()):
+        raise InputError(
+            "The simulation gave spawners that are not numbers. Look for an extreme parameter in its settings or draws."
+        )
 
 
 @part
@@ -17,7 +26,7 @@ def trailing_geometric_mean(series: FloatArray, year: int, window: int, out: Flo
             out[lane] *= series[each, lane]
     for lane in range(LANES):
         mean = elementary.exp(elementary.log(out[lane]) / (year + 1 - first))
-        out[lane] = mean if out[lane] > 0 else 0.0
+        out[lane] = 0.0 if out[lane] == 0 else mean
 
 
 @kernel

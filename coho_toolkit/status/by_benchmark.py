@@ -5,6 +5,7 @@ import numpy as np
 from coho_toolkit.arrays import FloatArray, exceeds
 from coho_toolkit.benchmarks.distribution import how_many
 from coho_toolkit.benchmarks.types import DistributionRule, Thresholds, UnitBenchmark
+from coho_toolkit.inputs.lines import off_year_note
 from coho_toolkit.inputs.series import Unit
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.status.means import generational_mean
@@ -35,11 +36,15 @@ def thresholds_by_year(benchmark: UnitBenchmark, years: int) -> tuple[FloatArray
 def benchmark_status(smu: Smu, unit: Unit, benchmark: UnitBenchmark) -> UnitStatus:
     """Red at or below the lower benchmark, green above the upper, amber between."""
     counts = smu.spawners.counts[:, smu.spawners.column(unit.name)]
-    means = generational_mean(counts, smu.settings.generation)
-    above = above_lower(smu, unit, benchmark, smu.settings.generation)
+    window = smu.counts_in_generation([unit])
+    means = generational_mean(counts, window)
+    above = above_lower(smu, unit, benchmark, window)
     lower, upper = thresholds_by_year(benchmark, len(counts))
     verdicts = [_verdict(benchmark, *each) for each in zip(above, means, lower, upper, strict=True)]
     notes = [sentences(note, benchmark.note) for _, note in verdicts]
+    if unit.line:
+        for year in np.flatnonzero(~unit.spawns_in(smu.spawners.years)):
+            notes[year] = off_year_note(unit.line)
     details = {"lower_benchmark": lower, "upper_benchmark": upper}
     return UnitStatus(
         unit, counts, means, [zone for zone, _ in verdicts], notes, details, np.where(np.isnan(lower), np.nan, means)

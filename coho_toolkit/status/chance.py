@@ -1,50 +1,96 @@
 """Status as a probability. Counts are taken as exact, so it reflects only the uncertainty of benchmarks and LRPs."""
 
-from collections.abc import Mapping, Sequence
-from functools import reduce
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
 
-from coho_toolkit.arrays import BoolArray, FloatArray, exceeds
+from coho_toolkit.arrays import BoolArray, FloatArray, IntArray, exceeds
+from coho_toolkit.benchmarks.types import UnitBenchmark
 from coho_toolkit.status.zones import UnitStatus
-from coho_toolkit.verdicts import Z95, Lrp
+from coho_toolkit.text import listed
+from coho_toolkit.verdicts import Z95, Lrp, likelihood
 
 MOST_DRAWS = 10_000
 
-# The IPCC's scale (Mastrandrea et al. 2010), which Res. Doc. 2023/010 uses.
-_WORDS = (
-    (0.99, "virtually certain"),
-    (0.90, "very likely"),
-    (0.66, "likely"),
-    (0.33, "about as likely as not"),
-    (0.10, "unlikely"),
-    (0.01, "very unlikely"),
-    (0.0, "exceptionally unlikely"),
-)
+_NOT_MODELLED = "No chance is given: the counts and the thresholds are taken as exact, so no uncertainty was modelled."
+MONTE_CARLO_ONLY = "No chance is given: a projection's limits are Monte Carlo error, not the uncertainty of the LRP."
 
 
-def likelihood(probability: float) -> str | None:
-    return next((word for least, word in _WORDS if probability >= least), None)
+class Chance(NamedTuple):
+    """By year: the chance, NaN where there is none, and why there is none or what it leaves out."""
+
+    values: FloatArray
+    notes: list[str | None]
+
+    @classmethod
+    def without_notes(cls, values: FloatArray) -> "Chance":
+        return cls(values, [None] * len(values))
+
+    def columns(self) -> dict[str, object]:
+        values = np.clip(self.values, 0, 1) + 0.0  # the sum turns a negative zero into zero
+        words = [None if np.isnan(each) else likelihood(each) for each in values.tolist()]
+        return {"p_below": values, "likelihood": words, "chance_note": self.notes}
 
 
-def chance_columns(chance: FloatArray) -> dict[str, object]:
-    return {"p_below": chance, "likelihood": [likelihood(each) for each in chance.tolist()]}
+class Risk(NamedTuple):
+    """How one unit's status could be other than it is. The last axis of each array is the year."""
+
+    name: str
+    zones: list[str]
+    modelled: BoolArray  # whether the status turns on a benchmark whose uncertainty is known
+    red_draws: BoolArray  # (draw, year), or one row: joint with the draws of the other units
+    own_chance: FloatArray  # of being red, independently of the other units
+
+    def in_years(self, years: IntArray) -> "Risk":
+        zones = [self.zones[year] for year in years]
+        return Risk(self.name, zones, self.modelled[years], self.red_draws[:, years], self.own_chance[years])
 
 
-def _red_draws(status: UnitStatus, lower: FloatArray | None) -> BoolArray:
-    """(draw, year), or one row where nothing is uncertain. A draw in which no benchmark exists counts as red."""
-    red = np.array(status.zones) == "red"
-    if lower is None or status.compared is None:
-        return np.asarray(red[None])
-    return np.where(np.isnan(status.compared), red, ~exceeds(status.compared, lower[:, None]))
+def risk_of(status: UnitStatus, benchmark: UnitBenchmark, draws: FloatArray | None) -> Risk:
+    """`draws` are of the lower benchmark. A draw in which that does not exist counts as red."""
+    years = len(status.zones)
+    compared = np.full(years, np.nan) if status.compared is None else status.compared
+    modelled, red_draws, own_chance = np.zeros(years, np.bool_), np.zeros((1, years), np.bool_), np.zeros(years)
+    if benchmark.sampling_error is not None:
+        own_chance = benchmark.sampling_error.chance_reaches(compared)
+        modelled = np.isfinite(own_chance)
+    elif draws is not None and (draws != draws[0]).any():
+        modelled = np.isfinite(compared)
+        red_draws = modelled & ~exceeds(compared, draws[:, None])
+    modelled &= compared > 0  # no fish is red under any benchmark, so only the count, taken as exact, decides
+    return Risk(status.unit.name, list(status.zones), modelled, red_draws, np.nan_to_num(own_chance))
 
 
-def chance_of_red(units: Sequence[UnitStatus], draws: Mapping[str, FloatArray], skip_unknown: bool) -> FloatArray:
-    """By year, the probability that at least one of these units is red; NaN where an unknown one could change it."""
-    any_red = reduce(np.logical_or, (_red_draws(each, draws.get(each.unit.name)) for each in units))
-    chance, unknown = any_red.mean(axis=0), np.array([each.zones for each in units]) == "unknown"
-    return np.where(unknown.all(axis=0) if skip_unknown else unknown.any(axis=0) & (chance < 1), np.nan, chance)
+def chance_of_red(risks: Sequence[Risk], skip_unknown: bool) -> Chance:
+    """The chance that at least one of these units is red."""
+    red_in_draw = np.zeros((1, 1), np.bool_)
+    for risk in risks:
+        red_in_draw = red_in_draw | risk.red_draws
+    by_draws = red_in_draw.mean(axis=0)
+    by_own = 1 - np.prod([1 - risk.own_chance for risk in risks], axis=0)
+    either = by_draws + (1 - by_draws) * by_own
+    by_year = [_qualified(risks, year, chance, skip_unknown) for year, chance in enumerate(either.tolist())]
+    return Chance(np.array([chance for chance, _ in by_year]), [note for _, note in by_year])
+
+
+def _qualified(risks: Sequence[Risk], year: int, chance: float, skip_unknown: bool) -> tuple[float, str | None]:
+    """One year's chance, withheld where it would rest on something whose uncertainty was not modelled."""
+    unknown = [risk.name for risk in risks if risk.zones[year] == "unknown"]
+    known = [risk for risk in risks if risk.zones[year] != "unknown"]
+    exact = [risk for risk in known if not risk.modelled[year]]
+    if not known:
+        return np.nan, None
+    if len(exact) == len(known):
+        return np.nan, _NOT_MODELLED
+    if red := [risk.name for risk in exact if risk.zones[year] == "red"]:
+        return np.nan, f"No chance is given: no uncertainty was modelled for the red status of {listed(red)}."
+    if unknown and not skip_unknown and chance < 1:
+        return np.nan, f"No chance is given: it depends on {listed(unknown)}, with no status."
+    if exact:
+        return chance, f"The chance takes the status of {listed(risk.name for risk in exact)} as certain."
+    return chance, None
 
 
 def chance_below(means: FloatArray, lrp: Lrp) -> FloatArray:

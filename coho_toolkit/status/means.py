@@ -4,6 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from coho_toolkit.arrays import FloatArray
+from coho_toolkit.inputs.smu import Smu
 
 
 def trailing_windows(values: FloatArray, length: int) -> FloatArray:
@@ -21,3 +22,8 @@ def generational_mean(values: FloatArray, generation: int) -> FloatArray:
         return values.copy()
     with np.errstate(divide="ignore"):
         return np.asarray(np.exp(trailing_windows(np.log(values), generation).mean(axis=-1)))
+
+
+def aggregate_mean(smu: Smu) -> FloatArray:
+    """The generational mean of the SMU's spawners."""
+    return generational_mean(smu.spawners.aggregate, smu.counts_in_generation(smu.spawners.units))

@@ -1,13 +1,14 @@
 """Rapid status: a unit's four metrics in each year, put through the decision tree."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
 from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.benchmarks.types import UnitBenchmark
-from coho_toolkit.inputs.rapid import RapidOptions, RapidSeries, pink_line
+from coho_toolkit.inputs.lines import off_year_note, on_line, pink_line
+from coho_toolkit.inputs.rapid import RapidOptions, RapidSeries
 from coho_toolkit.inputs.series import Unit
 from coho_toolkit.inputs.settings.base import for_unit
 from coho_toolkit.inputs.settings.smu import RapidStatus
@@ -30,16 +31,15 @@ def series_of(smu: Smu, unit: Unit, benchmark: UnitBenchmark, settings: RapidSta
         options[option.name] = default if given is None else given
     options["generation"] = options["generation"] or smu.settings.generation
     years, counts = smu.spawners.years, smu.spawners.counts[:, smu.spawners.column(unit.name)]
-    options["line"] = options["line"] or pink_line(years, counts, options["generation"])
+    options["line"] = options["line"] or unit.line or pink_line(years, counts, options["generation"])
+    unit = replace(unit, line=options["line"])
     return RapidSeries(unit, years, counts, counts, *thresholds_by_year(benchmark, len(years)), RapidOptions(**options))
 
 
 def rapid_status(series: RapidSeries) -> UnitStatus:
     """A pink line is a series of its own with a generation of one; its off years are not assessed."""
     options, length = series.options, len(series.years)
-    assessed = (
-        np.arange(length) if options.line is None else np.flatnonzero(series.years % 2 == (options.line == "odd"))
-    )
+    assessed = np.flatnonzero(on_line(series.years, options.line))
     generation = 1 if options.line else options.generation
     means, table = np.full(length, np.nan), np.full((length, len(Metrics._fields)), np.nan)
     if assessed.size:
@@ -52,7 +52,7 @@ def rapid_status(series: RapidSeries) -> UnitStatus:
     }
     by_year = [leaves.get(year) for year in range(length)]
     zones: list[Zone] = [leaf.zone if leaf else "unknown" for leaf in by_year]
-    notes: list[str | None] = [leaf.reason if leaf else f"Not a year of the {options.line} line." for leaf in by_year]
+    notes: list[str | None] = [leaf.reason if leaf else off_year_note(options.line) for leaf in by_year]
     details = {
         "node": [leaf and leaf.node for leaf in by_year],
         "confidence": [leaf and leaf.confidence for leaf in by_year],

@@ -7,12 +7,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from coho_toolkit.arrays import FloatArray, exceeds
+from coho_toolkit.arrays import IntArray, exceeds
 from coho_toolkit.benchmarks.types import Benchmark
-from coho_toolkit.inputs.series import Unit
+from coho_toolkit.inputs.lines import Line, off_year_note, on_line
+from coho_toolkit.inputs.series import Unit, shared_line
 from coho_toolkit.inputs.smu import Smu
-from coho_toolkit.status.chance import MOST_DRAWS, chance_columns, chance_of_red
-from coho_toolkit.status.means import generational_mean
+from coho_toolkit.status.chance import MOST_DRAWS, Chance, Risk, chance_of_red, risk_of
+from coho_toolkit.status.means import aggregate_mean, generational_mean
 from coho_toolkit.status.zones import UnitStatus, Zone
 from coho_toolkit.text import fold, listed, sentences
 from coho_toolkit.verdicts import Lrp
@@ -31,17 +32,24 @@ class Status:
 
     rows: list[UnitStatus]  # each CU, followed by its sub-populations where those are the unit
     smu: list[SmuVerdict]
-    chance_below: FloatArray
+    chance_below: Chance
 
 
 def roll_up(smu: Smu, units: Sequence[UnitStatus], benchmark: Benchmark) -> Status:
     """Apply left-out years and experts' statuses, then judge each CU and the SMU."""
     draws, skip_unknown = benchmark.joint_draws(MOST_DRAWS), smu.settings.status.skip_unknown_cus
 
-    def with_chance(status: UnitStatus, deciding: Sequence[UnitStatus]) -> UnitStatus:
-        return replace(
-            status, details={**status.details, **chance_columns(chance_of_red(deciding, draws, skip_unknown))}
+    def risk(status: UnitStatus) -> Risk:
+        return risk_of(status, benchmark.units[status.unit.name], draws.get(status.unit.name))
+
+    def joint_chance(deciding: Sequence[UnitStatus]) -> Chance:
+        years = _standing_years(smu, deciding)
+        return chance_of_red(
+            [risk(each).in_years(own) for each, own in zip(deciding, years, strict=True)], skip_unknown
         )
+
+    def with_chance(status: UnitStatus, deciding: Sequence[UnitStatus]) -> UnitStatus:
+        return replace(status, details={**status.details, **joint_chance(deciding).columns()})
 
     units = [_with_experts(smu, _without_infilled(smu, each)) for each in units]
     cus, rows, deciding = [], [], []
@@ -49,13 +57,39 @@ def roll_up(smu: Smu, units: Sequence[UnitStatus], benchmark: Benchmark) -> Stat
         members = own = list(group)
         cus.append(members[0])
         if members[0].unit.subpopulation is not None:
-            cus[-1] = _with_experts(smu, _worst_of(smu, members))
+            cus[-1] = _with_experts(smu, _worst_of(smu, _standing(smu, members)))
             own = [_with_experts(smu, each, cus[-1].unit) for each in members]
             rows.append(with_chance(cus[-1], own))
         rows += [with_chance(each, [each]) for each in members]
         deciding += own
+    cus, units = _standing(smu, cus), _standing(smu, units)
     verdicts = [_by_cu_status(cus, units, year, skip_unknown) for year in range(len(smu.spawners.years))]
-    return Status(rows, verdicts, chance_of_red(deciding, draws, skip_unknown))
+    return Status(rows, _with_off_years(smu, verdicts, shared_line(smu.spawners.units)), joint_chance(deciding))
+
+
+def _standing_years(smu: Smu, group: Sequence[UnitStatus]) -> list[IntArray]:
+    """For each unit, the year whose status stands in each year.
+
+    A pink line's generation lasts two years. So its status also stands in the year after, if others spawn then.
+    """
+    years = smu.spawners.years
+    spawning = [each.unit.spawns_in(years) for each in group]
+    judged = np.any(spawning, axis=0)
+    return [np.maximum(np.arange(len(years)) - (judged & ~own), 0) for own in spawning]
+
+
+def _standing(smu: Smu, group: Sequence[UnitStatus]) -> list[UnitStatus]:
+    return [
+        replace(each, zones=[each.zones[year] for year in years])
+        for each, years in zip(group, _standing_years(smu, group), strict=True)
+    ]
+
+
+def _with_off_years(smu: Smu, verdicts: list[SmuVerdict], line: Line | None) -> list[SmuVerdict]:
+    if line is None:
+        return verdicts
+    off_year = SmuVerdict("unknown", off_year_note(line))
+    return [each if on else off_year for each, on in zip(verdicts, on_line(smu.spawners.years, line), strict=True)]
 
 
 def _without_infilled(smu: Smu, status: UnitStatus) -> UnitStatus:
@@ -101,8 +135,9 @@ def _worst_of(smu: Smu, members: list[UnitStatus]) -> UnitStatus:
         for year, zone in enumerate(zones)
     ]
     spawners = np.sum([each.spawners for each in members], axis=0)
-    cu = members[0].unit.cu
-    return UnitStatus(Unit(cu, None, cu), spawners, generational_mean(spawners, smu.settings.generation), zones, notes)
+    parts = [each.unit for each in members]
+    cu = Unit(parts[0].cu, None, parts[0].cu, shared_line(parts))
+    return UnitStatus(cu, spawners, generational_mean(spawners, smu.counts_in_generation(parts)), zones, notes)
 
 
 def _by_cu_status(cus: list[UnitStatus], units: list[UnitStatus], year: int, skip_unknown: bool) -> SmuVerdict:
@@ -123,13 +158,15 @@ def _by_cu_status(cus: list[UnitStatus], units: list[UnitStatus], year: int, ski
     return SmuVerdict("above", skipped)
 
 
-def against_lrp(means: FloatArray, lrp: Lrp) -> list[SmuVerdict]:
+def against_lrp(smu: Smu, lrp: Lrp) -> list[SmuVerdict]:
     """By year, the generational mean of the SMU's spawners against an aggregate LRP, whose note goes along."""
+    means = aggregate_mean(smu)
     if np.isnan(lrp.estimate):
         return [SmuVerdict("unknown", lrp.note)] * len(means)
-    return [
+    verdicts = [
         SmuVerdict("unknown", "A CU has no count in a year of this generation.")
         if np.isnan(mean)
         else SmuVerdict("above" if exceeds(mean, lrp.estimate) else "below", lrp.note)
         for mean in means
     ]
+    return _with_off_years(smu, verdicts, next(iter(smu.spawners.lines), None))

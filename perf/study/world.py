@@ -88,7 +88,7 @@ class Scenario:
             correlation_root=np.linalg.cholesky(self.correlation + (1 - self.correlation) * np.eye(n)),
             autocorrelation=0.0,
             innovation_scale=1.0,
-            bias_correction=True,
+            bias_correction=np.ones(n, dtype=np.bool_),
             mean_rate=self.rate,
             rate_tables=np.array([exploitation.rate_table(self.rate, 0.0, 0.0)]),
             rate_table_of=np.zeros(n, dtype=np.int64),

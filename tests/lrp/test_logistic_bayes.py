@@ -15,7 +15,7 @@ from coho_toolkit.lrp.bayes_grid import Prior, integrate
 from coho_toolkit.lrp.bayes_prior import Widths, year_weight
 from coho_toolkit.lrp.logistic_bayes import posterior_of
 from coho_toolkit.lrp.margins import Margins
-from coho_toolkit.status.chance import likelihood
+from coho_toolkit.verdicts import likelihood
 
 AGGREGATE = np.linspace(0.4, 1.8, 20)
 PATTERNS = np.array([[0, 0, 0, 1, 0, 0, 1, 1, 0] + [1] * 11, [0] * 20, [1] * 20, [0] * 8 + [1] * 12], dtype=bool)
@@ -176,13 +176,9 @@ def test_the_chance_of_below_agrees_with_each_lrps_limits(example):
     )
     mean, chance = pl.col("generational_mean"), pl.col("p_below")
     table = table.drop_nulls(["p_below"])
-    assert set(table["method"]) == {"logistic", "logistic_bayes", "projection"}
+    assert set(table["method"]) == {"logistic", "logistic_bayes"}
     assert table.select(((chance > 0.5) == (pl.col("status") == "below")).all()).item()
-    assert (
-        table.filter(pl.col("method") != "projection")
-        .select(((chance < 0.025) == (mean > pl.col("upper"))).all())
-        .item()
-    )
+    assert table.select(((chance < 0.025) == (mean > pl.col("upper"))).all()).item()
 
 
 def test_the_likelihood_words():

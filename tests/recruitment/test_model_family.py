@@ -180,7 +180,7 @@ def test_what_cannot_be_used_is_refused_by_name(tmp_path):
         benchmarks=ricker(residuals="ar1"),
         projection={"exploitation": {"mean": 0.1}},
     )
-    assert "cannot use residuals = ar1" in coho.projection_lrps(folder)["lrp"]["note"][0]
+    assert "cannot use residuals = ar1" in run("lrp", "projection", folder, status=2).stderr
     assert "cannot use residuals = ar1" in run("harvest", "grid", folder, status=2).stderr
 
 

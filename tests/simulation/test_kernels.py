@@ -7,9 +7,11 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 
+from coho_toolkit.errors import InputError
 from coho_toolkit.simulation import elementary, exploitation, streams
 from coho_toolkit.simulation.ages import estimate_tau
 from coho_toolkit.simulation.operating_model import SURVIVAL_SCORES, OperatingModel, Trials, simulate
+from coho_toolkit.simulation.scoring import require_numbers
 
 
 @given(st.floats(-300, 300), st.floats(-np.pi / 2, np.pi / 2))
@@ -74,7 +76,7 @@ def random_case(seed, cv_year, cv_cu):
         correlation_root=np.linalg.cholesky(0.4 + 0.6 * np.eye(n)),
         autocorrelation=0.6 * flip(),
         innovation_scale=0.8,
-        bias_correction=flip(),
+        bias_correction=generator.integers(2, size=n).astype(bool),
         mean_rate=0.3,
         rate_tables=np.array([exploitation.rate_table(0.3, cv_year, cv_cu)]),
         rate_table_of=np.zeros(n, dtype=np.int64),
@@ -104,3 +106,17 @@ def test_a_cv_of_zero_gives_the_mean_rate():
 def test_tau_is_recovered_from_simulated_shares():
     weights = np.array([0.2, 0.5, 0.3]) * np.exp(0.6 * np.random.default_rng(1).standard_normal((5000, 3)))
     assert estimate_tau(weights / weights.sum(axis=1, keepdims=True)) == 0.6
+
+
+def test_nan_stays_nan_in_the_elementary_functions():
+    assert np.isnan([elementary.exp(np.nan), elementary.log(np.nan), elementary.clamp(np.nan, 0.0, 1.0)]).all()
+
+
+@pytest.mark.parametrize("parameter", ["log_alpha", "beta", "sigma"])
+def test_a_parameter_that_is_nan_stops_the_run_and_is_no_extinction(parameter):
+    model, trials, _ = random_case(0, 0, 0)
+    getattr(trials, parameter)[0, 0, 0] = np.nan
+    spawners = kernel_spawners(model, trials, 1)
+    assert np.isnan(spawners[0, -1, 0]) and np.isfinite(spawners[1:]).all()
+    with pytest.raises(InputError, match="not numbers"):
+        require_numbers(spawners)

@@ -104,7 +104,7 @@ def test_cyclic_sockeye_carry_the_dominant_year_forward(tmp_path):
     assert from_toml["node"].to_list() == [36, 36, 36, 36, 19, 19]
 
 
-def test_a_cu_under_1500_is_red_in_every_draw_of_its_benchmark(tmp_path):
+def test_a_cu_under_1500_is_red_by_its_count_alone_and_so_has_no_chance(tmp_path):
     habitat = {"method": "habitat", "log_alpha": {"mean": 1}, "srep": {"A": {"estimate": 1000, "log_sd": 0.2}}}
     table = rapid(tmp_path, [1499, 1500], generation=1, benchmarks={"h": habitat})
-    assert table["p_below"].to_list() == approx([1, 0], abs=0.001)
+    assert table["p_below"].to_list() == [None, approx(0, abs=0.001)]

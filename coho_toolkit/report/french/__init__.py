@@ -55,29 +55,31 @@ def _patterns() -> list[tuple[re.Pattern[str], str]]:
     ]
 
 
-def _whole(text: str) -> str | None:
+def _whole(text: str, names: frozenset[str]) -> str | None:
     if text in phrases():
         return phrases()[text]
     for pattern, french in _patterns():
         # A sentence needs a template that ends as one, or that ends in a slot after a colon.
         if (not text.endswith(".") or french.endswith(".") or ": {" in french) and (match := pattern.fullmatch(text)):
             values = {slot[1:]: value for slot, value in match.groupdict().items()}
-            return _SLOT.sub(lambda slot: _value(values[slot[1]]), french)  # noqa: B023 - used at once
+            return _SLOT.sub(lambda slot: _value(values[slot[1]], names), french)  # noqa: B023 - used at once
     return None
 
 
-def _value(text: str) -> str:
+def _value(text: str, names: frozenset[str]) -> str:
     """A slot holds a number, more English, or a user's own words, which match nothing and stay."""
+    if text in names or names.issuperset(text.split(", ")):
+        return text
     if _NUMBERS.fullmatch(text):
         return numerals(text)
-    return (_whole(text) if " " in text or text in _WORDS else None) or text
+    return (_whole(text, names) if " " in text or text in _WORDS else None) or text
 
 
 @lru_cache(maxsize=4096)
-def translate(note: str) -> str:
+def translate(note: str, names: frozenset[str] = frozenset()) -> str:
     pieces, done = _BREAK.split(note), []
     while pieces:
-        tries = ((count, _whole(" ".join(pieces[:count]))) for count in range(1, min(_LONGEST, len(pieces)) + 1))
+        tries = ((count, _whole(" ".join(pieces[:count]), names)) for count in range(1, min(_LONGEST, len(pieces)) + 1))
         count, french = next(((count, found) for count, found in tries if found), (1, pieces[0]))
         done.append(french)
         del pieces[:count]

@@ -1,0 +1,54 @@
+"""Pink salmon all return at age two, so their odd and even years are separate lines."""
+
+from typing import Literal
+
+import numpy as np
+
+from coho_toolkit.arrays import BoolArray, FloatArray, IntArray
+
+Line = Literal["odd", "even"]
+
+PINK_AGE = 2
+_FEWEST_YEARS = 3
+_FEWEST_AMONG_COUNTS = 5  # where the other years hold zeros, or other CUs' counts, fewer could be chance
+
+TWO_LINES = (
+    "Odd and even pink lines never spawn together, so the toolkit does not add them up. "
+    "Assess each line by itself, with cus."
+)
+
+
+def on_line(years: IntArray, line: Line | None) -> BoolArray:
+    """Which years are the line's; all of them where there is no line."""
+    return np.ones(len(years), np.bool_) if line is None else np.asarray(years % 2 == (line == "odd"))
+
+
+def off_year_note(line: Line | None) -> str:
+    return f"Not a year of the {line} line."
+
+
+def _line_of(years: IntArray, fewest: int) -> Line | None:
+    years = np.unique(years)
+    if years.size < fewest or np.ptp(years % 2):
+        return None
+    return "odd" if years[0] % 2 else "even"
+
+
+def line_with_fish(years: IntArray, counts: FloatArray) -> Line | None:
+    """The line of a long series that has fish in every second year only."""
+    return _line_of(years[counts > 0], _FEWEST_AMONG_COUNTS)
+
+
+def pink_line(years: IntArray, counts: FloatArray, generation: int) -> Line | None:
+    """The line of a short-lived series whose other years are blank or zero."""
+    if generation > PINK_AGE:
+        return None
+    return _line_of(years[np.isfinite(counts)], _FEWEST_YEARS) or line_with_fish(years, counts)
+
+
+def pink_lines(years: IntArray, counts: FloatArray, generation: int) -> list[Line | None]:
+    """Each unit's line, from counts (year, unit). If all share one, so does a unit with hardly any counts."""
+    if generation > PINK_AGE:
+        return [None] * counts.shape[1]
+    shared = pink_line(years, np.fmax.reduce(counts, axis=1), generation)
+    return [shared or line_with_fish(years, own) for own in counts.T]
