@@ -111,6 +111,7 @@ def limits(table, quantity):
 def test_the_95_percent_limits_of_a_given_srep_come_back(tmp_path):
     table = habitat(tmp_path, srep={"A": {"estimate": 1000, "lower": 500, "upper": 2000}})
     assert limits(table, "srep") == approx([500, 1000, 2000], rel=1e-3)
+    assert one(table, quantity="srep")["estimate"] == approx(1000, rel=1e-6)
 
 
 def test_habitat_productivity_is_a_truncated_normal(tmp_path):

@@ -42,6 +42,18 @@ def test_a_thin_bin_counts_for_less_in_the_monotone_curve(tmp_path):
     assert one(results["lrp"], probability=0.5)["estimate"] == 50
 
 
+def test_an_lrp_in_the_last_bin_has_limits(tmp_path):
+    row = one(coho.bin_simulations([records(tmp_path / "a.csv", [0, 0, 1])], bin_width=100)["lrp"], probability=0.5)
+    assert (row["lower"], row["estimate"], row["upper"]) == (250, 250, 250)
+
+
+def test_a_year_with_no_fish_is_accepted_and_falls_in_no_bin(tmp_path):
+    file = records(tmp_path / "a.csv", [0, 1])
+    read(file).with_columns(pl.col("sAg") - 100).write_csv(file)
+    curve = coho.bin_simulations([file], bin_width=100)["projection_curve"]
+    assert curve.select("aggregate", "records", "successes").rows() == [(50, 200, 200)]
+
+
 def test_weights_average_models_whatever_their_sizes(tmp_path):
     files = [records(tmp_path / "a.csv", [0.2], each=1000), records(tmp_path / "b.csv", [0.8])]
     assert coho.bin_simulations(files)["projection_curve"]["probability"].item() == approx(0.3)

@@ -3,6 +3,7 @@ import pytest
 from pytest import approx
 from scipy.optimize import minimize
 from scipy.special import expit, logit, ndtr
+from scipy.stats import binom
 from support import fixed, one, pick, write_smu
 
 import coho_toolkit as coho
@@ -124,6 +125,28 @@ def test_only_the_chosen_years_are_fitted_and_min_years_of_them_are_enough(tmp_p
     assert one(published(results), probability=0.5)["estimate"] == approx(R_LRPS[0.5][0], rel=1e-5)
     one_short = logistic(tmp_path, totals, [0, *MIXED, 1], years=[2001, 2020], min_years=21)
     assert "Too few years" in one(published(one_short), probability=0.5)["note"]
+
+
+def test_outcomes_that_meet_only_at_one_total_are_still_separated(tmp_path):
+    totals = np.sort([*TOTALS, 19_000])
+    row = one(published(logistic(tmp_path, totals, [0] * 10 + [1] * 11)), probability=0.5)
+    assert row["estimate"] is None
+    assert "Complete separation" in row["note"]
+
+
+def test_binomial_residuals_are_the_roots_of_each_years_deviance(tmp_path):
+    table = logistic(tmp_path, TOTALS, MIXED, model="binomial")["logistic_fit"]
+    above, fitted = 1 + np.array(MIXED), table["fitted"].to_numpy()
+    deviance = 2 * (binom.logpmf(above, 2, above / 2) - binom.logpmf(above, 2, fitted))
+    assert table["deviance_residual"].to_list() == approx(np.sign(above / 2 - fitted) * np.sqrt(deviance))
+
+
+def test_the_bayesian_curve_and_its_band_cross_one_half_at_the_lrp_and_its_limits(tmp_path):
+    results = logistic(tmp_path, np.tile(TOTALS, 4), MIXED * 4)
+    curve = pick(results["logistic_curve"], method="logistic_bayes")
+    row = one(results["lrp"], method="logistic_bayes", probability=0.5)
+    for line, limit in (("probability", "estimate"), ("upper", "lower"), ("lower", "upper")):
+        assert np.interp(row[limit], curve["aggregate"], curve[line]) == approx(0.5, abs=0.02)
 
 
 def test_flags_go_wherever_the_estimate_does(tmp_path):

@@ -58,6 +58,13 @@ def test_a_projection_corrects_for_bias_only_if_its_fit_did(tmp_path, corrected)
     assert residuals["A"].mean() == approx(-(sigma**2) / 2 if corrected else 0, abs=0.01)
 
 
+def test_the_point_curve_of_a_habitat_benchmark_settles_at_its_srep(tmp_path):
+    habitat = {"method": "habitat", "log_alpha": {"mean": 1, "sd": 0.2}, "srep": {"A": 900}, "sigma": 1e-9}
+    projection = PLAIN | {"parameters": "point", "initial_spawners": 100}
+    write_smu(tmp_path, {"A": [500, 600, 700]}, benchmarks={"habitat": habitat}, projection=projection)
+    assert run_projection(tmp_path, "habitat").spawners()[:, -1] == approx(900)
+
+
 def pairs(projected):
     return [correlation(projected.residuals(a), projected.residuals(b)) for a, b in combinations("ABC", 2)]
 
@@ -83,7 +90,9 @@ def test_residuals_have_the_given_correlations_among_cus(tmp_path, keys, expecte
 @shows("repair_correlation")
 def test_an_impossible_correlation_becomes_the_nearest_possible_or_is_refused(tmp_path):
     draws = draws_of("ABC", sigma=SIGMA)
-    assert pairs(project(tmp_path, draws, correlation=-0.9, **MANY)) == approx([-0.5] * 3, abs=0.02)
+    repaired = project(tmp_path, draws, correlation=-0.9, **MANY)
+    assert pairs(repaired) == approx([-0.5] * 3, abs=0.02)
+    assert any("moved one value by 0.4." in warning for warning in repaired.results.warnings)
     with pytest.raises(coho.InputError, match="not positive definite"):
         project(tmp_path, draws, correlation=-0.9, repair_correlation=False)
 

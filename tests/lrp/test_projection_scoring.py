@@ -111,6 +111,15 @@ def test_trials_double_until_the_precision_or_the_most_trials_is_reached(tmp_pat
     assert "precision was not met" in stopped["note"]
 
 
+@pytest.mark.parametrize(("benchmark", "early", "steady"), [(1100, 1175, True), (600, 735, False)])
+def test_early_and_late_lrps_that_differ_by_over_5_percent_are_flagged(tmp_path, benchmark, early, steady):
+    """Every trial has 300, 738, 1,171 and 1,205 spawners in the early years, and about 1,200 in the late ones."""
+    keys = {"warm_up": 1, "initial_spawners": 100, "bin_width": 10, "min_records": 10}
+    checks = project(tmp_path, lower_benchmark=benchmark, **keys).results["diagnostics"]
+    row = one(checks, name="late_to_early_ratio")
+    assert (row["value"], row["passed"]) == (approx(1195 / early), steady)
+
+
 @shows("averages")
 def test_an_average_weights_the_years_of_its_benchmarks(tmp_path):
     """Both models hold 1,200 spawners in all, but in one of them a CU is below its benchmark."""

@@ -47,6 +47,29 @@ def test_limits_at_the_mode_are_the_normal_95_percent_limits(tmp_path):
     assert (row["lower"], row["upper"]) == approx(row["estimate"] + np.array([-1.959964, 1.959964]) * row["se"])
 
 
+def test_a_lower_limit_below_zero_is_flagged_for_spawners_and_not_for_a_parameter(tmp_path):
+    assert mode(fit(tmp_path), "srep")["note"] is None
+    spawners = np.linspace(4000, 6000, BROODS.height)
+    noise = 0.4 * np.resize([1, -1, -1, 1], BROODS.height)
+    vague = fit(
+        tmp_path, BROODS.with_columns(spawners=spawners, recruits=spawners * np.exp(1 - 1e-4 * spawners + noise))
+    )
+    assert max(mode(vague, "srep")["lower"], mode(vague, "beta")["lower"]) < 0
+    assert "lower limit is below zero" in mode(vague, "srep")["note"]
+    assert mode(vague, "beta")["note"] is None
+
+
+@pytest.mark.parametrize("model", [{}, {"productivity": "random_walk"}], ids=["with a mode", "without"])
+def test_the_seed_chooses_the_posteriors_draws(tmp_path, model):
+    benchmarks = ricker(sampling={"chains": 2, "warmup": 100, "draws": 100}, **model)
+
+    def sgen(seed):
+        results = coho.estimate_benchmarks(write_smu(tmp_path, None, BROODS, benchmarks=benchmarks, seed=seed))
+        return one(results["benchmarks"], quantity="sgen", estimator="posterior")["estimate"]
+
+    assert sgen(1) == sgen(1) != sgen(2)
+
+
 def test_a_tight_capacity_prior_sets_srep_to_its_multiple_of_the_plain_fits(tmp_path):
     intercept, slope, _ = least_squares(BROODS)
     results = fit(tmp_path, capacity_prior={"multiple": 1.4, "cv": 0.001}, bias_correction=False)

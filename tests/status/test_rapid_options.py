@@ -109,9 +109,9 @@ def test_percent_change_can_be_of_the_smoothed_series(tmp_path):
 
 @shows("dominant_year")
 def test_a_cyclic_cu_compares_its_latest_dominant_year_with_the_benchmarks(tmp_path):
-    """The last year of the 1988 line is 2016, with 17,000 spawners; the generational mean is 19,155."""
-    table = rapid(tmp_path, benchmarks=fixed(18_000, 50_000), dominant_year={"B": 1988})
-    assert latest(table, "relative_abundance") == approx([gmean(COUNTS[-4:]), 17_000])
+    """The last year of the 1989 line is 2017, with 6,000 spawners; the generational mean is 19,155."""
+    table = rapid(tmp_path, benchmarks=fixed(18_000, 50_000), dominant_year={"B": 1989})
+    assert latest(table, "relative_abundance") == approx([gmean(COUNTS[-4:]), 6000])
     assert latest(table, "node") == [37, 19]
 
 

@@ -58,3 +58,11 @@ def test_an_unknown_subpopulation_leaves_its_cu_unknown_unless_another_is_red(tm
     results = coho.assess_status(write_smu(tmp_path, spawners, unit="subpopulation", benchmarks=fixed(10, 100)))
     assert pick(results["cu_status"], subpopulation=None)["status"].to_list() == ["unknown", "red", "amber", "green"]
     assert results["smu_status"]["status"].to_list() == ["unknown", "below", "above", "above"]
+
+
+def test_an_experts_status_replaces_only_that_of_its_cu_and_year(tmp_path):
+    expert = {"expert": [{"cu": "B", "year": 2001, "status": "red"}]}
+    folder = write_smu(tmp_path, {"A": [50] * 3, "B": [50] * 3}, benchmarks=fixed(10), status=expert)
+    results = coho.assess_status(folder)
+    assert pick(results["cu_status"], status="red").select("cu", "year").rows() == [("B", 2001)]
+    assert results["smu_status"]["status"].to_list() == ["above", "below", "above"]
