@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     )
     from coho_toolkit.api.binning import bin_simulations
     from coho_toolkit.api.checking import cross_check, retrospective
-    from coho_toolkit.api.comparing import diff_results
+    from coho_toolkit.api.diffing import diff_results
     from coho_toolkit.api.doctor import inspect_install
     from coho_toolkit.api.from_files import infill_streams, make_brood_table, rapid_status_from_files
     from coho_toolkit.api.harvesting import allowable_harm, compare_models, harvest_grid, harvest_history

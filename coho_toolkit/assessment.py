@@ -11,10 +11,10 @@ from coho_toolkit.engines.convergence import distrust
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.scenarios import BASE
 from coho_toolkit.inputs.smu import Smu
-from coho_toolkit.lrp.logistic import LogisticResult, logistic_lrp
-from coho_toolkit.lrp.logistic_bayes import BayesResult, logistic_bayes_lrp
-from coho_toolkit.lrp.results import ProjectionResult
-from coho_toolkit.lrp.support import require_something_to_project, why_unsupported
+from coho_toolkit.lrp.bayes.estimate import BayesResult, logistic_bayes_lrp
+from coho_toolkit.lrp.logistic.estimate import LogisticResult, logistic_lrp
+from coho_toolkit.lrp.projection.results import ProjectionResult
+from coho_toolkit.lrp.projection.support import require_something_to_project, why_unsupported
 from coho_toolkit.status.by_benchmark import benchmark_status
 from coho_toolkit.status.rapid import rapid_status, series_of
 from coho_toolkit.status.smu import Status, roll_up
@@ -66,7 +66,7 @@ def run_assessment(smu: Smu, steps: Collection[Step], context: Context) -> Asses
             name: logistic_bayes_lrp(smu, each, logistic, context) for name, each in benchmarks.items()
         }
     if "projection" in steps:
-        from coho_toolkit.lrp.projection import project
+        from coho_toolkit.lrp.projection.estimate import project
 
         assessment.projections = project(smu, benchmarks, context)
         for result in assessment.base_projections:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import coho_toolkit as coho
+from coho_toolkit.analyses.harvest.grid import plan_grid, run_grid
+from coho_toolkit.analyses.harvest.models import usable_models
+from coho_toolkit.analyses.harvest.objectives import targets
 from coho_toolkit.engines.context import Context
-from coho_toolkit.harvest.grid import plan_grid, run_grid
-from coho_toolkit.harvest.models import usable_models
-from coho_toolkit.harvest.objectives import targets
 from perf.measuring import EXAMPLE, Finding, best, normal_variates
 
 

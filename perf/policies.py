@@ -6,11 +6,11 @@ The rules share their random numbers, so the baseline draws them once and not 16
 from collections.abc import Iterator
 from pathlib import Path
 
+from coho_toolkit.analyses.meta.inputs import read_regional
+from coho_toolkit.analyses.policies.model import evaluate
+from coho_toolkit.analyses.policies.tables import policy_tables
 from coho_toolkit.engines.context import Context
-from coho_toolkit.harvest.policies import evaluate
 from coho_toolkit.inputs.loading import read_document
-from coho_toolkit.inputs.regional import read_regional
-from coho_toolkit.results.policy_tables import policy_tables
 from perf.measuring import DATA, Finding, best, normal_variates
 
 

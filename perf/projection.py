@@ -7,7 +7,7 @@ from pathlib import Path
 import coho_toolkit as coho
 from coho_toolkit.assessment import run_assessment
 from coho_toolkit.engines.context import Context
-from coho_toolkit.lrp.projection import project
+from coho_toolkit.lrp.projection.estimate import project
 from perf.measuring import EXAMPLE, Finding, best, command, normal_variates
 
 ONE_MODEL = {"benchmarks": {"ricker": {"method": "stock_recruit"}}, "projection.averages": {}}

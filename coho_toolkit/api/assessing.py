@@ -9,7 +9,7 @@ from coho_toolkit.api.running import PathLike, RunOptions, as_smu, results_of, r
 from coho_toolkit.assessment import Assessment, Step, run_assessment, steps_asked_for
 from coho_toolkit.engines.context import Context
 from coho_toolkit.errors import InputError
-from coho_toolkit.inputs.samsim import load_samsim
+from coho_toolkit.inputs.foreign.samsim import load_samsim
 from coho_toolkit.inputs.scenarios import BASE
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.results.assessment_tables import tabulate

@@ -8,21 +8,21 @@ from typing import Unpack
 
 import polars as pl
 
+from coho_toolkit.analyses.crosscheck.comparison import Comparison
+from coho_toolkit.analyses.crosscheck.fits import fit_checks
+from coho_toolkit.analyses.crosscheck.legacy import LegacyCheck
+from coho_toolkit.analyses.crosscheck.reference import against_template, run_checks
+from coho_toolkit.analyses.retro.tables import retro_tables
 from coho_toolkit.api.running import PathLike, RunOptions, as_smu, results_of, running
 from coho_toolkit.assessment import Assessment, run_assessment, steps_asked_for
-from coho_toolkit.crosscheck.comparison import Comparison
-from coho_toolkit.crosscheck.fits import fit_checks
-from coho_toolkit.crosscheck.legacy import LegacyCheck
-from coho_toolkit.crosscheck.reference import against_template, run_checks
 from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.r import R
 from coho_toolkit.errors import InputError
-from coho_toolkit.inputs.decoding import read_bytes
 from coho_toolkit.inputs.smu import Smu
-from coho_toolkit.inputs.table import Reading
+from coho_toolkit.inputs.tables.decoding import read_bytes
+from coho_toolkit.inputs.tables.table import Reading
 from coho_toolkit.lrp import retrospective as retro
 from coho_toolkit.results.record import Results
-from coho_toolkit.results.retro_tables import retro_tables
 from coho_toolkit.results.schemas import frame
 from coho_toolkit.text import did_you_mean, listed
 
@@ -96,7 +96,7 @@ def against_reference(r: R, assessment: Assessment, context: Context) -> list[Co
         for check in fit_checks(smu, name, each, assessment.logistic.get(name))
     ]
     if smu.settings.projection:
-        from coho_toolkit.crosscheck.projections import projection_check
+        from coho_toolkit.analyses.crosscheck.projections import projection_check
 
         checks += [
             projection_check(each, smu.settings.projection)

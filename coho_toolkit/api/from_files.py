@@ -8,10 +8,10 @@ import polars as pl
 
 from coho_toolkit.api.running import PathLike
 from coho_toolkit.errors import InputError
+from coho_toolkit.inputs.foreign.wsp_metrics import read_wsp_metrics
 from coho_toolkit.inputs.settings.files import SpawnersFile, TableFile
 from coho_toolkit.inputs.settings.parsing import validate
-from coho_toolkit.inputs.table import Reading, read_table
-from coho_toolkit.inputs.wsp_metrics import read_wsp_metrics
+from coho_toolkit.inputs.tables.table import Reading, read_table
 from coho_toolkit.prepare import brood_table, infill
 from coho_toolkit.results import prepared_tables
 from coho_toolkit.results.assessment_tables import status_piece

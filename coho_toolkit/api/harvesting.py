@@ -3,19 +3,20 @@
 from collections.abc import Callable, Mapping
 from typing import Unpack
 
+from coho_toolkit.analyses.comparison.performance import performance
+from coho_toolkit.analyses.comparison.tables import comparison_tables
+from coho_toolkit.analyses.harm import model as harm
+from coho_toolkit.analyses.harvest import grid, history
+from coho_toolkit.analyses.harvest import tables as harvest_tables
+from coho_toolkit.analyses.harvest.models import Model, usable_models
+from coho_toolkit.analyses.harvest.objectives import Target, targets
 from coho_toolkit.api.running import PathLike, RunOptions, as_smu, results_of, running
 from coho_toolkit.assessment import Assessment, run_assessment
 from coho_toolkit.engines.context import Context
 from coho_toolkit.errors import InputError
-from coho_toolkit.harvest import grid, harm, history
-from coho_toolkit.harvest.models import Model, usable_models
-from coho_toolkit.harvest.objectives import Target, targets
 from coho_toolkit.inputs.settings.harvest import Harvest
 from coho_toolkit.inputs.smu import Smu
-from coho_toolkit.recruitment.comparison import performance
-from coho_toolkit.results import harvest_tables
 from coho_toolkit.results.assessment_tables import tabulate
-from coho_toolkit.results.comparison_tables import comparison_tables
 from coho_toolkit.results.record import Results
 
 Analysis = Callable[[Smu, Model, Harvest, Mapping[str, Target], Context], harvest_tables.Named]

@@ -4,17 +4,17 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any, Unpack
 
+from coho_toolkit.analyses.meta.fit import MetaFit, fit_meta
+from coho_toolkit.analyses.meta.fit_tables import Rows, fit_rows
+from coho_toolkit.analyses.meta.inputs import MetaInputs, read_regional
+from coho_toolkit.analyses.meta.prediction_tables import hindcast_rows, index_rows, prediction_rows
+from coho_toolkit.analyses.meta.statistics import fit_statistics
 from coho_toolkit.api.running import PathLike, RunOptions, results_of, running
 from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.convergence import distrust
 from coho_toolkit.engines.stan import FitError
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.loading import read_document
-from coho_toolkit.inputs.regional import MetaInputs, read_regional
-from coho_toolkit.recruitment.meta_fit import MetaFit, fit_meta
-from coho_toolkit.recruitment.meta_statistics import fit_statistics
-from coho_toolkit.results.meta_tables import Rows, fit_rows
-from coho_toolkit.results.prediction_tables import hindcast_rows, index_rows, prediction_rows
 from coho_toolkit.results.record import Results
 from coho_toolkit.results.schemas import Piece, frame
 
@@ -41,8 +41,8 @@ def harvest_policies(
 
     `overrides` maps dotted keys to values, as --set does.
     """
-    from coho_toolkit.harvest.policies import evaluate
-    from coho_toolkit.results.policy_tables import policy_tables
+    from coho_toolkit.analyses.policies.model import evaluate
+    from coho_toolkit.analyses.policies.tables import policy_tables
 
     source = read_regional(*read_document(smu, overrides), ["policies"])
     with running(source, options) as context:

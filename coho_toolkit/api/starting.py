@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from coho_toolkit.analyses.meta.inputs import check_regional
 from coho_toolkit.api.running import PathLike
 from coho_toolkit.errors import InputError, Problems
 from coho_toolkit.inputs.loading import build_smu, read_document
-from coho_toolkit.inputs.regional import check_regional
 from coho_toolkit.inputs.smu import Source
 from coho_toolkit.resources import bundled
 from coho_toolkit.text import did_you_mean, listed

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, Unpack
 
 from coho_toolkit.api.assessing import assessment_results
 from coho_toolkit.api.checking import against_reference, crosscheck_table
-from coho_toolkit.api.comparing import changes_since
+from coho_toolkit.api.diffing import changes_since
 from coho_toolkit.api.running import PathLike, RunOptions, running
 from coho_toolkit.api.saving import check_out, save_results
 from coho_toolkit.assessment import run_assessment, steps_asked_for

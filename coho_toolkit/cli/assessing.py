@@ -104,7 +104,7 @@ def projection(
     """Projection LRPs, of an SMU or of a folder of samSim's input files."""
     from coho_toolkit.api.saving import check_out
     from coho_toolkit.cli.display import finish
-    from coho_toolkit.inputs.samsim import is_samsim_folder
+    from coho_toolkit.inputs.foreign.samsim import is_samsim_folder
 
     folders, run = _folders(smu, out), o.run_options(seed, engine, jobs, quiet, scheduler)
     for folder in folders:

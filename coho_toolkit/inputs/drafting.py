@@ -9,14 +9,15 @@ import numpy as np
 import tomli_w
 
 from coho_toolkit.errors import InputError, Problems
-from coho_toolkit.inputs import recruits, spawners, workbook
-from coho_toolkit.inputs.grid import find_grid, heading_year
+from coho_toolkit.inputs import recruits, spawners
 from coho_toolkit.inputs.loading import build_smu
-from coho_toolkit.inputs.roles import squash
 from coho_toolkit.inputs.settings.files import TableFile
 from coho_toolkit.inputs.settings.parsing import Document, validate
 from coho_toolkit.inputs.smu import Smu
-from coho_toolkit.inputs.table import Reading, read_table
+from coho_toolkit.inputs.tables import workbook
+from coho_toolkit.inputs.tables.grid import find_grid, heading_year
+from coho_toolkit.inputs.tables.roles import squash
+from coho_toolkit.inputs.tables.table import Reading, read_table
 from coho_toolkit.text import listed
 
 _ROLES = {"spawners": spawners.ROLES, "recruits": recruits.ROLES}

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from coho_toolkit.arrays import FloatArray
-from coho_toolkit.inputs.roles import Roles
 from coho_toolkit.inputs.settings.files import TableFile
-from coho_toolkit.inputs.table import Reading, Table, read_table
+from coho_toolkit.inputs.tables.roles import Roles
+from coho_toolkit.inputs.tables.table import Reading, Table, read_table
 from coho_toolkit.text import did_you_mean, fold
 
 # A bare "alpha" could be on either scale, so the user has to name it.

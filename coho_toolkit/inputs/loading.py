@@ -10,7 +10,6 @@ import numpy as np
 
 from coho_toolkit.errors import InputError, Problems
 from coho_toolkit.inputs.checks import mismatches
-from coho_toolkit.inputs.decoding import decode
 from coho_toolkit.inputs.draws import read_draws
 from coho_toolkit.inputs.recruits import BroodKey, read_broods
 from coho_toolkit.inputs.scenarios import expand_scenarios
@@ -22,7 +21,8 @@ from coho_toolkit.inputs.sites import Site, read_sites
 from coho_toolkit.inputs.smolts import read_smolts
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.inputs.spawners import Counts, read_counts, sum_counts
-from coho_toolkit.inputs.table import Reading
+from coho_toolkit.inputs.tables.decoding import decode
+from coho_toolkit.inputs.tables.table import Reading
 from coho_toolkit.text import did_you_mean, fold, listed
 
 

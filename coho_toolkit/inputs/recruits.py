@@ -7,10 +7,10 @@ import numpy as np
 from coho_toolkit.arrays import BoolArray, FloatArray
 from coho_toolkit.inputs import limits
 from coho_toolkit.inputs.lines import PINK_AGE, on_line, pink_line
-from coho_toolkit.inputs.roles import Roles
 from coho_toolkit.inputs.series import Broods
 from coho_toolkit.inputs.settings.files import TableFile
-from coho_toolkit.inputs.table import Reading, Table, read_table
+from coho_toolkit.inputs.tables.roles import Roles
+from coho_toolkit.inputs.tables.table import Reading, Table, read_table
 from coho_toolkit.text import listed, spans
 
 ROLES = Roles(

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coho_toolkit.inputs.roles import SPELLINGS, Roles
 from coho_toolkit.inputs.settings.files import SitesFile
-from coho_toolkit.inputs.table import Reading, read_table
+from coho_toolkit.inputs.tables.roles import SPELLINGS, Roles
+from coho_toolkit.inputs.tables.table import Reading, read_table
 from coho_toolkit.text import fold
 
 ROLES = Roles(

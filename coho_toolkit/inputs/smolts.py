@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from coho_toolkit.arrays import FloatArray, IntArray
-from coho_toolkit.inputs.roles import Roles
 from coho_toolkit.inputs.settings.files import TableFile
-from coho_toolkit.inputs.table import Reading, read_table
+from coho_toolkit.inputs.tables.roles import Roles
+from coho_toolkit.inputs.tables.table import Reading, read_table
 from coho_toolkit.text import spans
 
 ROLES = Roles(("brood_year", "spawners", "smolts", "survival"))

@@ -9,14 +9,14 @@ import numpy as np
 from coho_toolkit.arrays import BoolArray, FloatArray, IntArray
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs import limits
-from coho_toolkit.inputs.grid import heading_year
 from coho_toolkit.inputs.lines import pink_lines
-from coho_toolkit.inputs.roles import Roles
 from coho_toolkit.inputs.series import Series, make_units, shared_line
 from coho_toolkit.inputs.settings.files import SpawnersFile
 from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.sites import Site
-from coho_toolkit.inputs.table import Reading, Table, read_table
+from coho_toolkit.inputs.tables.grid import heading_year
+from coho_toolkit.inputs.tables.roles import Roles
+from coho_toolkit.inputs.tables.table import Reading, Table, read_table
 from coho_toolkit.text import did_you_mean, fold, listed, spans
 
 ROLES = Roles(("year", "cu", "subpopulation", "site", "spawners", "catch", "cu_infilled"))

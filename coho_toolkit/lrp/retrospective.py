@@ -18,9 +18,9 @@ from coho_toolkit.inputs.lines import on_line
 from coho_toolkit.inputs.series import shared_line
 from coho_toolkit.inputs.settings.benchmarks import BenchmarkSettings, Mixed, Sampling, StockRecruit
 from coho_toolkit.inputs.smu import Smu
-from coho_toolkit.lrp.logistic import logistic_lrp
-from coho_toolkit.lrp.logistic_bayes import logistic_bayes_lrp
-from coho_toolkit.lrp.support import require_something_to_project
+from coho_toolkit.lrp.bayes.estimate import logistic_bayes_lrp
+from coho_toolkit.lrp.logistic.estimate import logistic_lrp
+from coho_toolkit.lrp.projection.support import require_something_to_project
 from coho_toolkit.status.means import aggregate_mean
 from coho_toolkit.verdicts import Lrp
 
@@ -114,7 +114,7 @@ def look_back(smu: Smu, year: int, dropped: tuple[str, ...], methods: Collection
 
 
 def _projected(then: Smu, benchmarks: dict[str, Benchmark], context: Context) -> list[tuple[str, Lrp]]:
-    from coho_toolkit.lrp.projection import project
+    from coho_toolkit.lrp.projection.estimate import project
 
     assert then.settings.projection is not None
     try:

@@ -10,10 +10,10 @@ from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs import limits
 from coho_toolkit.inputs.lines import on_line, pink_line
-from coho_toolkit.inputs.roles import SPELLINGS, Roles
 from coho_toolkit.inputs.series import UNNAMED_STOCK
 from coho_toolkit.inputs.settings.files import TableFile
-from coho_toolkit.inputs.table import Reading, Table, read_table
+from coho_toolkit.inputs.tables.roles import SPELLINGS, Roles
+from coho_toolkit.inputs.tables.table import Reading, Table, read_table
 from coho_toolkit.text import did_you_mean, fold
 
 _SPELLINGS = {

@@ -9,11 +9,11 @@ from coho_toolkit.arrays import FloatArray, IntArray, geometric_mean
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs import limits
 from coho_toolkit.inputs.lines import line_with_fish, on_line
-from coho_toolkit.inputs.roles import Roles, find_column
 from coho_toolkit.inputs.series import UNNAMED_STREAMS
 from coho_toolkit.inputs.settings.files import SpawnersFile
 from coho_toolkit.inputs.spawners import long_form
-from coho_toolkit.inputs.table import Reading, read_table
+from coho_toolkit.inputs.tables.roles import Roles, find_column
+from coho_toolkit.inputs.tables.table import Reading, read_table
 from coho_toolkit.text import listed, spans
 
 ROLES = Roles(("year", "cu", "site", "spawners"))

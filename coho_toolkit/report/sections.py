@@ -1,22 +1,22 @@
 """The sections of a report, in order. Each appears when the results hold its tables."""
 
+from coho_toolkit.analyses.comparison.report import comparison
+from coho_toolkit.analyses.crosscheck.report import crosscheck
+from coho_toolkit.analyses.diff.report import changes
+from coho_toolkit.analyses.harm.report import harm
+from coho_toolkit.analyses.harvest.report import harvest
+from coho_toolkit.analyses.meta.report import meta
+from coho_toolkit.analyses.policies.report import policies
+from coho_toolkit.analyses.retro.report import retrospective
 from coho_toolkit.report.answer import answer, warnings
 from coho_toolkit.report.blocks import Section
-from coho_toolkit.report.changes import changes
-from coho_toolkit.report.comparison import comparison
-from coho_toolkit.report.crosscheck import crosscheck
-from coho_toolkit.report.harm import harm
-from coho_toolkit.report.harvest import harvest
 from coho_toolkit.report.language import Language
 from coho_toolkit.report.logistic import logistic
-from coho_toolkit.report.meta import meta
 from coho_toolkit.report.overview import overview
-from coho_toolkit.report.policies import policies
 from coho_toolkit.report.projection import projection
 from coho_toolkit.report.provenance import provenance
 from coho_toolkit.report.recruitment import recruitment
 from coho_toolkit.report.reference_points import reference_points
-from coho_toolkit.report.retrospective import retrospective
 from coho_toolkit.report.status import status
 from coho_toolkit.results.record import Results
 

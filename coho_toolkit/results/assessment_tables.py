@@ -9,9 +9,9 @@ from coho_toolkit.assessment import Assessment
 from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.inputs.series import Unit
 from coho_toolkit.inputs.smu import Smu
-from coho_toolkit.lrp.logistic import LogisticResult
-from coho_toolkit.lrp.logistic_bayes import BayesResult
-from coho_toolkit.lrp.logistic_diagnostics import influence
+from coho_toolkit.lrp.bayes.estimate import BayesResult
+from coho_toolkit.lrp.logistic.diagnostics import influence
+from coho_toolkit.lrp.logistic.estimate import LogisticResult
 from coho_toolkit.results import projection_tables
 from coho_toolkit.results.schemas import Piece, frame
 from coho_toolkit.status.chance import MONTE_CARLO_ONLY, Chance, chance_below

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from coho_toolkit.inputs.smu import Smu
-from coho_toolkit.lrp.results import ProjectionResult
+from coho_toolkit.lrp.projection.results import ProjectionResult
 from coho_toolkit.results.schemas import Piece
 
 
@@ -41,7 +41,7 @@ def curves(results: Sequence[ProjectionResult]) -> Iterator[Piece]:
 
 def correlations(smu: Smu, results: Sequence[ProjectionResult]) -> Iterator[Piece]:
     """Of spawners, for each pair of units."""
-    from coho_toolkit.lrp.correlation import observed_correlation
+    from coho_toolkit.recruitment.correlation import observed_correlation
 
     observed, names = observed_correlation(smu), smu.spawners.names
     for result in results:

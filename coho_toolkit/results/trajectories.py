@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from coho_toolkit.inputs.smu import Smu
-from coho_toolkit.lrp.results import ProjectionResult
+from coho_toolkit.lrp.projection.results import ProjectionResult
 from coho_toolkit.results.parquet import write_parquet
 from coho_toolkit.results.record import Content
 from coho_toolkit.text import file_names
@@ -27,7 +27,7 @@ def trajectory_files(smu: Smu, results: Sequence[ProjectionResult]) -> dict[str,
 
 
 def _write_trajectories(units: list[str], results: list[ProjectionResult], path: Path) -> None:
-    from coho_toolkit.lrp.trials import trajectories
+    from coho_toolkit.lrp.projection.trials import trajectories
 
     columns = ["aggregate", "share_above", *(f"spawners_{unit}" for unit in units)]
     schema = {"scenario": pl.String, "trial": pl.Int32, "year": pl.Int16, **dict.fromkeys(columns, pl.Float64)}

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from coho_toolkit.arrays import FloatArray
-from coho_toolkit.lrp.logistic import logistic_lrp
-from coho_toolkit.lrp.logistic_bayes import logistic_bayes_lrp
+from coho_toolkit.lrp.bayes.estimate import logistic_bayes_lrp
+from coho_toolkit.lrp.logistic.estimate import logistic_lrp
 from perf.study.scores import MEASURES, covers, interval_score, row, summary, with_error
 from perf.study.world import SETTINGS, Scenario, study
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from coho_toolkit.arrays import FloatArray
-from coho_toolkit.lrp.bayes_prior import Widths, year_weight
-from coho_toolkit.lrp.logistic_bayes import posterior_of
-from coho_toolkit.lrp.margins import find_margins
-from coho_toolkit.lrp.pooling import Pooling, pooled_draws
+from coho_toolkit.lrp.bayes.estimate import posterior_of
+from coho_toolkit.lrp.bayes.margins import find_margins
+from coho_toolkit.lrp.bayes.pooling import Pooling, pooled_draws
+from coho_toolkit.lrp.bayes.prior import Widths, year_weight
 from perf.study.scores import MEASURES, covers, row, summary, with_error
 from perf.study.world import SETTINGS, Scenario, study
 

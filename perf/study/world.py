@@ -17,7 +17,7 @@ from coho_toolkit.engines.context import Context
 from coho_toolkit.inputs.series import Broods, Series, make_units
 from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.smu import Smu
-from coho_toolkit.lrp.glm import Outcomes, fit_glm
+from coho_toolkit.lrp.logistic.glm import Outcomes, fit_glm
 from coho_toolkit.recruitment import ricker
 from coho_toolkit.simulation import exploitation, streams
 from coho_toolkit.simulation.compiling import LANES, blocks

@@ -7,7 +7,7 @@ import pytest
 from support import EXAMPLE, fixed, write_smu
 
 import coho_toolkit as coho
-from coho_toolkit.lrp import projection
+from coho_toolkit.lrp.projection import estimate as projection
 
 
 @pytest.fixture(scope="module")

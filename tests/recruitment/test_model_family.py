@@ -10,9 +10,9 @@ from scipy import stats
 from support import EXAMPLE, estimates, one, pick, problems_of, ricker, run, simulated_broods, write_smu
 
 import coho_toolkit as coho
+from coho_toolkit.analyses.comparison.performance import log_likelihood
 from coho_toolkit.engines.embedded import Density
 from coho_toolkit.inputs.settings.benchmarks import StockRecruit
-from coho_toolkit.recruitment.comparison import log_likelihood
 from coho_toolkit.recruitment.curves import Curves
 from coho_toolkit.recruitment.data import FitData
 from coho_toolkit.recruitment.fit import curves_at, least_squares_start

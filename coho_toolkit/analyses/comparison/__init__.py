@@ -1,0 +1,1 @@
+"""How well each stock-recruit model predicts."""

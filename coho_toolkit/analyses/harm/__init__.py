@@ -1,0 +1,1 @@
+"""Allowable harm (Res. Doc. 2005/093)."""

@@ -1,0 +1,1 @@
+"""Harvest grids and the replayed past (Res. Doc. 2019/001)."""

@@ -1,0 +1,1 @@
+"""Harvest rules on a metapopulation (Res. Doc. 2014/090)."""

@@ -1,0 +1,1 @@
+"""Each year's LRPs from the data that there were then."""

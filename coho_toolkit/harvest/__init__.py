@@ -1,1 +1,0 @@
-"""Harvest analyses: grids, history, allowable harm, and policy simulation."""

@@ -1,0 +1,1 @@
+"""The logistic LRP that carries the uncertainty of the benchmarks."""

@@ -1,0 +1,1 @@
+"""The logistic-regression LRP, as published."""

@@ -1,0 +1,142 @@
+"""The logistic-regression LRP, as published (Res. Doc. 2023/010, section 2.3.1)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.special import expit, logit
+
+from coho_toolkit.arrays import FloatArray
+from coho_toolkit.benchmarks.types import Benchmark
+from coho_toolkit.engines.context import Context
+from coho_toolkit.engines.mode import find_mode
+from coho_toolkit.engines.stan import FitError
+from coho_toolkit.inputs.settings.benchmarks import StockRecruit
+from coho_toolkit.inputs.settings.smu import Logistic
+from coho_toolkit.inputs.smu import Smu
+from coho_toolkit.lrp.logistic.diagnostics import diagnose
+from coho_toolkit.lrp.logistic.glm import Outcomes, fit_glm
+from coho_toolkit.lrp.logistic.outcomes import Record, why_no_aggregate, yearly_record
+from coho_toolkit.recruitment.data import FitData
+from coho_toolkit.recruitment.fit import least_squares_start
+from coho_toolkit.text import fish, sentences
+from coho_toolkit.verdicts import Z95, Diagnostic, Lrp
+
+PROGRAM = "logistic_lrp"
+_NOT_RISING = "The slope is not positive: more spawners did not make it likelier that all CUs were above."
+_BINOMIAL = "Binomial model: p is the expected share of CUs above their benchmark."
+
+
+@dataclass(frozen=True)
+class LogisticCurve:
+    """Log-odds = coefficients[0] + coefficients[1] x aggregate / scale."""
+
+    coefficients: FloatArray
+    covariance: FloatArray
+    scale: float
+
+    def _log_odds_se(self, aggregate: FloatArray) -> FloatArray:
+        x, v = aggregate / self.scale, self.covariance
+        return np.asarray(np.sqrt(v[0, 0] + 2 * x * v[0, 1] + x**2 * v[1, 1]))
+
+    def band(self, aggregate: FloatArray) -> FloatArray:
+        """The fitted probability and its 95% limits, as three rows."""
+        log_odds = self.coefficients[0] + self.coefficients[1] * aggregate / self.scale
+        return np.asarray(expit(log_odds + np.outer([0, -Z95, Z95], self._log_odds_se(aggregate))))
+
+    def inverse(self, probability: float) -> tuple[float, float]:
+        """Equation 2, and its delta-method standard error."""
+        per_fish = self.coefficients[1] / self.scale
+        estimate = (logit(probability) - self.coefficients[0]) / per_fish
+        return float(estimate), float(self._log_odds_se(estimate) / abs(per_fish))
+
+
+@dataclass(frozen=True)
+class LogisticResult:
+    record: Record
+    lrps: list[Lrp]
+    curve: LogisticCurve | None = None
+    diagnostics: list[Diagnostic] = field(default_factory=list)
+
+
+def logistic_lrp(smu: Smu, benchmark: Benchmark, settings: Logistic, context: Context) -> LogisticResult:
+    record = yearly_record(smu, benchmark, settings)
+    outcomes = record.outcomes
+    reason = why_no_aggregate(smu) or benchmark.why_incomplete() or why_unfittable(outcomes, settings.min_years)
+    if reason is None:
+        try:
+            curve = _fit(smu, benchmark, record, context)
+        except FitError as error:
+            reason = f"The fit failed: {error}."
+    if reason is not None:
+        return LogisticResult(record, [Lrp(p, note=f"No estimate. {reason}") for p in settings.probabilities])
+    checks = diagnose(record.years, outcomes, curve.coefficients, curve.covariance, settings.probabilities, record.step)
+    return LogisticResult(record, [_lrp(curve, p, record, checks) for p in settings.probabilities], curve, checks)
+
+
+def why_unfittable(outcomes: Outcomes, min_years: int) -> str | None:
+    x = outcomes.aggregate
+    if len(x) < min_years:
+        return f"Too few years: {len(x)} have a count and a benchmark for every CU, and {min_years} are needed."
+    with_success, with_failure = x[outcomes.successes > 0], x[outcomes.successes < outcomes.trials]
+    if not with_success.size:
+        return "No contrast: in no year was every CU above its lower benchmark."
+    if not with_failure.size:
+        return "No contrast: in every year every CU was above its lower benchmark."
+    if with_success.max() <= with_failure.min():
+        return _NOT_RISING
+    if with_failure.max() <= with_success.min():
+        return (
+            f"Complete separation: every year up to {fish(with_failure.max())} spawners had a CU below its benchmark, "
+            f"and none from {fish(with_success.min())} did, so the slope is infinite."
+        )
+    return None
+
+
+def _fit(smu: Smu, benchmark: Benchmark, record: Record, context: Context) -> LogisticCurve:
+    """The integrated model, started in phases as the authors' is: the stock-recruit mode first.
+
+    "Above Sgen" is a step with no gradient, so the Hessian has no terms that join the two parts, and the
+    coefficients' block alone gives their covariance.
+    """
+    outcomes = record.outcomes
+    data = FitData({}, StockRecruit())
+    start = least_squares_start(data)
+    for fit in benchmark.fits:
+        if fit.mode is not None and fit.data.settings.estimator == "mle" and not fit.data.settings.departures:
+            data, start = fit.data, fit.mode.point()
+    fitted = [smu.spawners.column(name) for name in data.names]
+    others = np.delete(record.above, fitted, axis=1)
+    stan_data = {
+        **data.for_stan(posterior=False),
+        "n_years": len(record.years),
+        "aggregate": outcomes.design[:, 1],
+        "annual_spawners": record.spawners[:, fitted] / data.scale,
+        "n_others": others.shape[1],
+        "others_above": others.sum(axis=1),
+        "is_binomial": int(record.binomial),
+    }
+    start["coefficients"] = fit_glm(
+        outcomes.design, outcomes.share, np.full(len(record.years), float(outcomes.trials))
+    )[0]
+    mode = find_mode(context.stan(PROGRAM), PROGRAM, stan_data, start, only="coefficients")
+    where = mode.positions["coefficients"]
+    return LogisticCurve(mode.vector[where], mode.covariance[np.ix_(where, where)], float(outcomes.aggregate.mean()))
+
+
+def outside_range(estimate: float, aggregate: FloatArray) -> str | None:
+    if not aggregate.size or aggregate.min() <= estimate <= aggregate.max():
+        return None
+    return f"It lies outside the observed range, {fish(aggregate.min())} to {fish(aggregate.max())}."
+
+
+def _lrp(curve: LogisticCurve, probability: float, record: Record, checks: Sequence[Diagnostic]) -> Lrp:
+    failed = sorted((check for check in checks if check.passed is False), key=lambda check: check.name != "fit_p")
+    flags = [check.note for check in failed]
+    if curve.coefficients[1] <= 0:
+        return Lrp(probability, note=f"No estimate. {_NOT_RISING}")
+    estimate, se = curve.inverse(probability)
+    if not estimate - Z95 * se >= 0:
+        return Lrp(probability, note=sentences("No estimate. Its lower 95% limit is below zero.", *flags))
+    note = sentences(*flags, outside_range(estimate, record.outcomes.aggregate), _BINOMIAL if record.binomial else None)
+    return Lrp(probability, estimate, estimate - Z95 * se, estimate + Z95 * se, note)

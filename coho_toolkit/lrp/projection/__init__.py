@@ -1,0 +1,1 @@
+"""Projection LRPs: planning, trials, and the binning of simulated years."""

@@ -1,0 +1,190 @@
+"""Projection LRPs for every benchmark, scenario and average (Res. Doc. 2023/010, section 2.3.2)."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from coho_toolkit.arrays import FloatArray
+from coho_toolkit.benchmarks.compute import compute_benchmark
+from coho_toolkit.benchmarks.types import Benchmark
+from coho_toolkit.engines.context import Context
+from coho_toolkit.engines.convergence import distrust
+from coho_toolkit.inputs.scenarios import BASE
+from coho_toolkit.inputs.settings.projection import Projection
+from coho_toolkit.inputs.settings.smu import Settings
+from coho_toolkit.inputs.smu import Smu
+from coho_toolkit.lrp.projection.binning import Binned, Counts, pool, read_off
+from coho_toolkit.lrp.projection.own_draws import benchmark_from_draws
+from coho_toolkit.lrp.projection.planning import Planner, UnsupportedError
+from coho_toolkit.lrp.projection.results import ProjectionResult
+from coho_toolkit.lrp.projection.support import benchmarks_to_project, why_lines_differ, why_unsupported
+from coho_toolkit.lrp.projection.trials import Plan, count_trials, trajectories
+from coho_toolkit.simulation.compiling import LANES, blocks
+from coho_toolkit.text import listed, sentences
+from coho_toolkit.verdicts import Lrp
+
+LARGEST_TASK = 32_768  # trials
+_CORRELATION_TRIALS = 512
+
+
+@dataclass
+class _Run:
+    """One benchmark in one scenario, while its trials accumulate."""
+
+    plan: Plan
+    resolved: dict[str, Any]
+    warning: str | None
+    counts: Counts = field(init=False)
+    trials: int = 0
+
+
+def project(smu: Smu, benchmarks: Mapping[str, Benchmark], context: Context) -> list[ProjectionResult]:
+    """Every scenario uses the same random numbers and the same bins."""
+    results: list[ProjectionResult] = []
+    refitted: dict[tuple[str, str], Benchmark] = {}
+    width = None
+    for scenario, settings in {BASE: smu.settings, **smu.scenarios}.items():
+        assert settings.projection is not None
+        runs: dict[str, _Run] = {}
+        reasons: dict[str, str] = {}
+        for name in (*benchmarks_to_project(settings), *smu.draws):
+            planner = Planner(smu, settings.projection)
+            try:
+                benchmark = _benchmark(smu, name, settings, benchmarks, refitted, context)
+                plan = planner.plan(benchmark, context.seed_for("projection"))
+                runs[name] = _Run(plan, planner.resolved, distrust(benchmark.diagnostics))
+            except UnsupportedError as error:
+                reasons[name] = str(error)
+                context.warn(f"Benchmark {name} was not projected. {error}")
+            for warning in planner.warnings:
+                context.warn(f"Projection: {warning}")
+        if runs:
+            width = width or settings.projection.bin_width or natural_width([run.plan for run in runs.values()])
+            _simulate(runs, settings.projection, width, f"Projecting {scenario}", context)
+        results += _results(scenario, runs, reasons, settings.projection)
+    if not results:
+        context.warn("No projection was run: it needs a stock_recruit or habitat benchmark, or projection.draws.")
+    return results
+
+
+def _benchmark(
+    smu: Smu,
+    name: str,
+    settings: Settings,
+    benchmarks: Mapping[str, Benchmark],
+    refitted: dict[tuple[str, str], Benchmark],
+    context: Context,
+) -> Benchmark:
+    """What to project under this name, worked out again where the scenario changes it."""
+    assert settings.projection is not None
+    if reason := why_lines_differ(smu):
+        raise UnsupportedError(reason)
+    if name in smu.draws:
+        return benchmark_from_draws(smu, smu.draws[name], settings.projection)
+    wanted = settings.benchmarks[name]
+    if reason := why_unsupported(smu, wanted):
+        raise UnsupportedError(reason)
+    if wanted == smu.settings.benchmarks[name]:
+        return benchmarks[name]
+    key = (name, wanted.model_dump_json())
+    if key not in refitted:
+        refitted[key] = compute_benchmark(smu, name, wanted, context)
+    return refitted[key]
+
+
+def natural_width(plans: list[Plan]) -> float:
+    """The paper's 200 fish for an SMU whose summed Srep is in the tens of thousands, and in proportion otherwise."""
+    size = max(float(np.median(plan.draws.log_alpha / plan.draws.beta, axis=0).clip(0).sum()) for plan in plans)
+    return float(2 * 10 ** (np.floor(np.log10(size)) - 2)) if size > 0 else 200.0
+
+
+def _tasks(trials: range, workers: int) -> Iterator[range]:
+    size = min(LARGEST_TASK, LANES * blocks(-(-len(trials) // workers)))
+    return (trials[start : start + size] for start in range(0, len(trials), size))
+
+
+def _simulate(runs: Mapping[str, _Run], settings: Projection, width: float, label: str, context: Context) -> None:
+    """Run the trials, and go on doubling them where the precision asks for it."""
+    for run in runs.values():
+        run.counts = Counts.empty(width)
+    pending, target = list(runs.values()), settings.trials
+    while pending:
+        tasks = [(run, part) for run in pending for part in _tasks(range(run.trials, target), context.executor.workers)]
+        with context.progress(label, sum(len(part) for _, part in tasks)) as advance:
+            counted = context.executor.map(count_trials, ((run.plan, (part, width)) for run, part in tasks))
+            for (run, part), counts in zip(tasks, counted, strict=True):
+                run.counts, run.trials = run.counts + counts, part.stop
+                advance(len(part))
+        if settings.precision is None or target >= settings.max_trials:
+            return
+        imprecise = {
+            name
+            for members, counts in _curves(runs, settings).values()
+            if _imprecise(read_off(counts, settings), settings.precision)
+            for name in members
+        }
+        pending, target = [run for name, run in runs.items() if name in imprecise], min(2 * target, settings.max_trials)
+
+
+def _curves(runs: Mapping[str, _Run], settings: Projection) -> dict[str, tuple[list[str], Counts]]:
+    """The counts of each run and of each average, with the runs behind them."""
+    curves = {name: ([name], run.counts) for name, run in runs.items()}
+    for name, weights in settings.averages.items():
+        if weights.keys() <= runs.keys():
+            curves[name] = list(weights), pool([runs[member].counts for member in weights], list(weights.values()))
+    return curves
+
+
+def _too_wide(lrp: Lrp, precision: float) -> bool:
+    return bool(np.isfinite(lrp.estimate)) and not (lrp.upper - lrp.lower) / 2 <= precision * lrp.estimate
+
+
+def _imprecise(binned: Binned, precision: float) -> bool:
+    return not binned.curve.records.size or any(_too_wide(lrp, precision) for lrp in binned.lrps)
+
+
+def _results(
+    scenario: str, runs: Mapping[str, _Run], reasons: Mapping[str, str], settings: Projection
+) -> Iterator[ProjectionResult]:
+    for name, (members, counts) in _curves(runs, settings).items():
+        binned, first = read_off(counts, settings), runs[members[0]]
+        trials = sum(runs[member].trials for member in members)
+        flags = [
+            *dict.fromkeys(runs[member].warning for member in members),
+            *(check.note for check in binned.diagnostics),
+        ]
+        lrps = [_flagged(lrp, flags, settings) for lrp in binned.lrps]
+        horizon = int(first.plan.kept_years[0]), int(first.plan.kept_years[-1])
+        result = ProjectionResult(name, scenario, lrps, binned.curve, binned.diagnostics, trials, horizon)
+        if name in runs:
+            resolved = {**first.resolved, "bin_width": counts.width, "trials": trials}
+            result = replace(result, resolved=resolved, correlation=projected_correlation(first.plan), plan=first.plan)
+        yield result
+    lacking = {name: weights.keys() - runs.keys() for name, weights in settings.averages.items()}
+    unaveraged = {
+        name: f"There is no projection for {listed(sorted(absent))}." for name, absent in lacking.items() if absent
+    }
+    for name, reason in {**reasons, **unaveraged}.items():
+        yield ProjectionResult(name, scenario, [Lrp(p, note=f"No estimate. {reason}") for p in settings.probabilities])
+
+
+def _flagged(lrp: Lrp, flags: list[str | None], settings: Projection) -> Lrp:
+    if np.isnan(lrp.estimate):
+        return lrp
+    missed = settings.precision is not None and _too_wide(lrp, settings.precision)
+    return lrp._replace(
+        note=sentences(lrp.note, "The precision was not met within max_trials." if missed else None, *flags)
+    )
+
+
+def projected_correlation(plan: Plan) -> FloatArray:
+    """The correlation of the units' spawners within a trial, averaged over the first trials."""
+    spawners = np.concatenate([piece[0] for piece in trajectories(plan, _CORRELATION_TRIALS)])
+    centred = spawners - spawners.mean(axis=1, keepdims=True)
+    sizes = np.sqrt((centred**2).sum(axis=1, keepdims=True))
+    varies = sizes > 1e-9 * spawners.max(axis=1, keepdims=True)
+    scaled = (centred / np.where(varies, sizes, np.inf)).reshape(-1, spawners.shape[2])
+    pairs = np.einsum("ti,tk->ik", varies[:, 0].astype(float), varies[:, 0].astype(float))
+    return np.asarray(np.einsum("ti,tk->ik", scaled, scaled) / np.where(pairs > 0, pairs, np.nan))

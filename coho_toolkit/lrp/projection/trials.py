@@ -1,0 +1,114 @@
+"""Runs a projection's trials, a range at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from coho_toolkit.arrays import FloatArray, IntArray
+from coho_toolkit.inputs.settings.benchmarks import StockRecruit
+from coho_toolkit.lrp.projection.binning import BATCHES, MOST_BINS, Counts
+from coho_toolkit.recruitment.curves import Curves, lower_benchmarks
+from coho_toolkit.simulation import streams
+from coho_toolkit.simulation.compiling import LANES, blocks
+from coho_toolkit.simulation.operating_model import OperatingModel, Trials, simulate
+from coho_toolkit.simulation.scoring import require_numbers, score, tally
+
+_CHUNK_VALUES = 300_000  # simulated at once: small enough to stay in the processor's cache
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Everything that a worker needs to run any of the trials."""
+
+    model: OperatingModel
+    draws: Curves  # (draw, unit)
+    models: list[StockRecruit]  # by unit: which reference point is its lower benchmark
+    lower_benchmark: FloatArray | None  # (unit,), or None for each draw's own
+    recruit_cap: FloatArray  # (draw, unit)
+    initial_spawners: FloatArray  # (draw, unit)
+    gamma_sd: FloatArray  # (unit,): zero where there is no survival term
+    window: int  # years in the mean that is compared with the benchmark
+    needed: int  # units that must be above
+    discard: int
+    seed: int
+    step: int = 1  # the calendar years in each of the model's
+
+    @property
+    def kept_years(self) -> IntArray:
+        """The years that are counted, from 1 for the first calendar year of the projection."""
+        return self.step * np.arange(self.discard + 1, self.model.years + 1)
+
+    @cached_property
+    def table(self) -> FloatArray:
+        """(draw, field, unit): the fields of Trials, and then the lower benchmark."""
+        draws = self.draws
+        at_full_survival = draws.log_alpha - draws.gamma * draws.reference_log_survival
+        own = lower_benchmarks(draws, self.models) if self.lower_benchmark is None else self.lower_benchmark
+        columns = (at_full_survival, draws.beta, draws.sigma, draws.gamma, self.recruit_cap, self.initial_spawners, own)
+        return np.stack(np.broadcast_arrays(*columns), axis=1)
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Consecutive blocks of trials, in the kernels' layout. Its arrays are overwritten by the next chunk."""
+
+    numbers: IntArray  # (block, lane): trial numbers, from 0
+    spawners: FloatArray  # (block, year, unit, lane)
+    aggregate: FloatArray  # (block, year, lane)
+    above: FloatArray  # (block, year, lane)
+
+
+def draw_trials(plan: Plan, first_block: int, count: int) -> tuple[Trials, FloatArray]:
+    """The parameters and lower benchmarks of `count` blocks, as (block, unit, lane)."""
+    picks = streams.pick_draws(plan.seed, first_block, count, len(plan.table))
+    *fields, lower = np.ascontiguousarray(plan.table.take(picks, axis=0).transpose(2, 0, 3, 1))
+    trials = Trials(*fields)
+    if not plan.gamma_sd.any():
+        return trials, lower
+    shift = plan.gamma_sd[:, None] * streams.variates(
+        plan.seed, first_block, count, streams.GAMMA, 0, lower.shape[1], True
+    )
+    if plan.lower_benchmark is None:
+        own = plan.draws.map(lambda values: streams.by_lane(values, picks))
+        shifted = replace(own, log_alpha=own.log_alpha + shift * own.reference_log_survival)
+        lower = lower_benchmarks(shifted, plan.models)
+    return trials._replace(gamma=trials.gamma + shift), np.ascontiguousarray(lower)
+
+
+def chunks(plan: Plan, trials: range) -> Iterator[Chunk]:
+    """The blocks that hold these trials; the first and the last may hold others too."""
+    years, units = plan.model.years, plan.table.shape[2]
+    size = max(1, _CHUNK_VALUES // (years * units * LANES))
+    spawners, (aggregate, above) = np.empty((size, years, units, LANES)), np.empty((2, size, years, LANES))
+    for first in range(trials.start // LANES, blocks(trials.stop), size):
+        count = min(size, blocks(trials.stop) - first)
+        parameters, lower = draw_trials(plan, first, count)
+        simulate(plan.model, parameters, plan.seed, first, spawners[:count], spawners[:0])
+        score(spawners[:count], lower, plan.window, aggregate[:count], above[:count])
+        require_numbers(aggregate[:count])
+        numbers = np.arange(first * LANES, (first + count) * LANES).reshape(count, LANES)
+        yield Chunk(numbers, spawners[:count], aggregate[:count], above[:count])
+
+
+def count_trials(plan: Plan, task: tuple[range, float]) -> Counts:
+    """Simulate a range of trials, and count their years in bins of a width."""
+    trials, width = task
+    cells, used = np.zeros((MOST_BINS + 1, BATCHES, 2, 2), dtype=np.int64), 0
+    for chunk in chunks(plan, trials):
+        wanted = (chunk.numbers >= trials.start) & (chunk.numbers < trials.stop)
+        batches = np.where(wanted, chunk.numbers % BATCHES, -1)
+        used = max(used, tally(chunk.aggregate, chunk.above, plan.needed, width, batches, plan.discard, cells))
+    return Counts(cells[:used].copy(), width)
+
+
+def trajectories(plan: Plan, trials: int) -> Iterator[tuple[FloatArray, FloatArray, FloatArray]]:
+    """The kept years of the first trials, in pieces: spawners (trial, year, unit), aggregate, units above."""
+    for chunk in chunks(plan, range(trials)):
+        count = int((chunk.numbers < trials).sum())
+        spawners, aggregate, above = (
+            streams.by_trial(values, count)[:, plan.discard :].copy()
+            for values in (chunk.spawners, chunk.aggregate, chunk.above)
+        )
+        yield spawners, aggregate, above
