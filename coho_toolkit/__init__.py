@@ -25,10 +25,11 @@ if TYPE_CHECKING:
     )
     from coho_toolkit.api.binning import bin_simulations
     from coho_toolkit.api.checking import cross_check, retrospective
+    from coho_toolkit.api.comparing import compare_models
     from coho_toolkit.api.diffing import diff_results
     from coho_toolkit.api.doctor import inspect_install
     from coho_toolkit.api.from_files import infill_streams, make_brood_table, rapid_status_from_files
-    from coho_toolkit.api.harvesting import allowable_harm, compare_models, harvest_grid, harvest_history
+    from coho_toolkit.api.harvesting import allowable_harm, harvest_grid, harvest_history
     from coho_toolkit.api.regional import harvest_policies, meta_analysis
     from coho_toolkit.api.saving import save_results, write_report
     from coho_toolkit.api.starting import check_smu, init_smu
@@ -84,10 +85,11 @@ _HOMES = {
     "api.saving": "save_results write_report",
     "api.starting": "check_smu init_smu",
     "api.checking": "cross_check retrospective",
-    "api.comparing": "diff_results",
+    "api.comparing": "compare_models",
+    "api.diffing": "diff_results",
     "api.updating": "annual_update",
     "api.regional": "harvest_policies meta_analysis",
-    "api.harvesting": "allowable_harm compare_models harvest_grid harvest_history",
+    "api.harvesting": "allowable_harm harvest_grid harvest_history",
     "inputs.loading": "load_smu load_stock_recruit_file",
     "inputs.smu": "Smu",
     "results.folder": "read_results",

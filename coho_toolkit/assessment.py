@@ -4,8 +4,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
-from coho_toolkit.benchmarks.compute import compute_benchmark
-from coho_toolkit.benchmarks.types import Benchmark, no_benchmark
+from coho_toolkit.benchmarks.compute import compute_benchmark, without_benchmarks
+from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.convergence import distrust
 from coho_toolkit.errors import InputError
@@ -14,7 +14,9 @@ from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.bayes.estimate import BayesResult, logistic_bayes_lrp
 from coho_toolkit.lrp.logistic.estimate import LogisticResult, logistic_lrp
 from coho_toolkit.lrp.projection.results import ProjectionResult
-from coho_toolkit.lrp.projection.support import require_something_to_project, why_unsupported
+from coho_toolkit.lrp.projection.support import worth_fitting
+from coho_toolkit.messages import joined, say
+from coho_toolkit.recruitment.population import Population
 from coho_toolkit.status.by_benchmark import benchmark_status
 from coho_toolkit.status.rapid import rapid_status, series_of
 from coho_toolkit.status.smu import Status, roll_up
@@ -39,6 +41,10 @@ class Assessment:
     def base_projections(self) -> list[ProjectionResult]:
         return [result for result in self.projections if result.scenario == BASE]
 
+    def population(self, benchmark: str | None) -> Population:
+        """That of a benchmark; the plain counts for an average, or for a user's own draws."""
+        return self.benchmarks[benchmark].population if benchmark in self.benchmarks else Population.counted(self.smu)
+
 
 def steps_asked_for(smu: Smu) -> list[Step]:
     return [step for step in STEPS if step in ("benchmarks", "status") or getattr(smu.settings, step) is not None]
@@ -47,10 +53,7 @@ def steps_asked_for(smu: Smu) -> list[Step]:
 def run_assessment(smu: Smu, steps: Collection[Step], context: Context) -> Assessment:
     if "projection" in steps and smu.settings.projection is None:
         raise InputError(f"{smu.source}: it has no [projection]. Add that table, with exploitation.mean at least.")
-    wanted = smu.settings.benchmarks
-    if set(steps) == {"projection"}:
-        require_something_to_project(smu)
-        wanted = {name: each for name, each in wanted.items() if not why_unsupported(smu, each)}
+    wanted = worth_fitting(smu) if set(steps) == {"projection"} else smu.settings.benchmarks
     benchmarks = {}
     for name, settings in wanted.items():
         with context.progress(f"Benchmark {name}", None):
@@ -61,9 +64,9 @@ def run_assessment(smu: Smu, steps: Collection[Step], context: Context) -> Asses
         assessment.statuses = _statuses(smu, benchmarks)
     if "logistic" in steps:
         logistic = smu.settings.logistic_or_default
-        assessment.logistic = {name: logistic_lrp(smu, each, logistic, context) for name, each in benchmarks.items()}
+        assessment.logistic = {name: logistic_lrp(each, logistic, context) for name, each in benchmarks.items()}
         assessment.logistic_bayes = {
-            name: logistic_bayes_lrp(smu, each, logistic, context) for name, each in benchmarks.items()
+            name: logistic_bayes_lrp(each, logistic, context) for name, each in benchmarks.items()
         }
     if "projection" in steps:
         from coho_toolkit.lrp.projection.estimate import project
@@ -71,28 +74,40 @@ def run_assessment(smu: Smu, steps: Collection[Step], context: Context) -> Asses
         assessment.projections = project(smu, benchmarks, context)
         for result in assessment.base_projections:
             for check in result.diagnostics:
-                context.warn(check.note and f"Projection LRP, {result.benchmark}: {check.note}")
+                if check.note:
+                    context.warn(
+                        say(
+                            "warning.projection_lrp",
+                            "Projection LRP, {benchmark}: {note}",
+                            benchmark=result.benchmark,
+                            note=check.note,
+                        )
+                    )
     return assessment
 
 
 def _warn_about(name: str, benchmark: Benchmark, context: Context) -> None:
     for unit, each in benchmark.units.items():
         if each.note:
-            context.warn(f"Benchmark {name}, {unit}: {'No benchmark. ' if each.rule is None else ''}{each.note}")
+            note = joined(say("warning.no_benchmark", "No benchmark."), each.note) if each.rule is None else each.note
+            context.warn(
+                say("warning.unit", "Benchmark {benchmark}, {unit}: {note}", benchmark=name, unit=unit, note=note)
+            )
     if warning := distrust(benchmark.diagnostics):
-        context.warn(f"Benchmark {name}: {warning}")
+        context.warn(say("warning.benchmark", "Benchmark {benchmark}: {note}", benchmark=name, note=warning))
 
 
 def _statuses(smu: Smu, benchmarks: dict[str, Benchmark]) -> dict[tuple[str | None, str], Status]:
-    units, rapid = smu.spawners.units, smu.settings.rapid_status
-    none = Benchmark(dict.fromkeys(smu.spawners.names, no_benchmark("fixed", "The file defines none.")))
+    rules, rapid = smu.settings.status, smu.settings.rapid_status
+    none = without_benchmarks(smu, say("benchmark.none_defined", "The file defines none."))
     statuses: dict[tuple[str | None, str], Status] = {}
     for name, benchmark in benchmarks.items() or [(None, none)]:
+        population = benchmark.population
+        units = [(unit, benchmark.units[unit.name]) for unit in population.units]
         if name is not None or rapid is None:
-            statuses[name, "benchmark"] = roll_up(
-                smu, [benchmark_status(smu, unit, benchmark.units[unit.name]) for unit in units], benchmark
-            )
+            by_unit = [benchmark_status(population, unit, own) for unit, own in units]
+            statuses[name, "benchmark"] = roll_up(benchmark, by_unit, rules)
         if rapid is not None:
-            series = [series_of(smu, unit, benchmark.units[unit.name], rapid) for unit in units]
-            statuses[name, "rapid"] = roll_up(smu, [rapid_status(each) for each in series], benchmark)
+            by_unit = [rapid_status(series_of(population, unit, own, rapid)) for unit, own in units]
+            statuses[name, "rapid"] = roll_up(benchmark, by_unit, rules)
     return statuses

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from coho_toolkit.messages import Message
+
 
 class InputError(ValueError):
     """One or more faults in the user's files or options; each names the place, the cause and the cure."""
@@ -17,6 +19,14 @@ class InputError(ValueError):
 
 class MissingComponentError(RuntimeError):
     """A needed program or package is not installed, or does not work; the message says how to get it."""
+
+
+class CannotError(Exception):
+    """One result cannot be had, and `reason` says why. The run goes on, and shows the reason in that result's place."""
+
+    def __init__(self, reason: Message) -> None:
+        super().__init__(reason)
+        self.reason = reason
 
 
 class Problems:

@@ -9,7 +9,9 @@ import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Literal
 
 import platformdirs
@@ -105,3 +107,9 @@ def _spare_root() -> Path:
     folder = Path(tempfile.mkdtemp(prefix="coho-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return folder
+
+
+def analysis_modules(name: str) -> list[ModuleType]:
+    """The module of this name in each folder of `analyses`, so that a new analysis needs no list elsewhere."""
+    files = sorted((_PACKAGE / "analyses").glob(f"*/{name}.py"))
+    return [import_module(f"{__package__}.analyses.{file.parent.name}.{name}") for file in files]

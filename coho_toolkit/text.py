@@ -32,21 +32,21 @@ def listed(items: Iterable[object], most: int = 12) -> str:
     return ", ".join(words[:most]) + rest
 
 
-def spans(numbers: Iterable[int]) -> str:
-    """Years or row numbers as runs: "2000, 2015-2017"."""
+def runs(numbers: Iterable[int]) -> list[str]:
+    """Years or row numbers as runs: "2000" and "2015-2017"."""
     ordered = sorted({int(number) for number in numbers})
-    runs = [[number for _, number in run] for _, run in groupby(enumerate(ordered), lambda pair: pair[1] - pair[0])]
-    return listed(run[0] if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
+    groups = [[number for _, number in run] for _, run in groupby(enumerate(ordered), lambda pair: pair[1] - pair[0])]
+    return [str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in groups]
+
+
+def spans(numbers: Iterable[int]) -> str:
+    """The runs of years or row numbers, joined by commas."""
+    return listed(runs(numbers))
 
 
 def fish(count: float) -> str:
     """An abundance for reading: whole fish, or three digits where the unit is thousands or millions."""
     return f"{count:,.0f}" if abs(count) >= 100 else f"{count:.3g}"
-
-
-def sentences(*parts: str | None) -> str | None:
-    """The parts that exist as one note; None if there are none."""
-    return " ".join(part for part in parts if part) or None
 
 
 def file_names(names: Iterable[str]) -> dict[str, str]:

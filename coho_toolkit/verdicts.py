@@ -1,7 +1,9 @@
 """The typed findings that several layers report."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
+from coho_toolkit.messages import Message, joined, say
 from coho_toolkit.text import whole_percent
 
 Z95 = 1.959963984540054
@@ -40,3 +42,14 @@ class Lrp(NamedTuple):
 def likelihood(probability: float) -> str:
     """The word for a chance, as that is printed: in whole percents."""
     return next(word for least, word in _WORDS if whole_percent(probability) >= least)
+
+
+def no_estimates(probabilities: Iterable[float], reason: Message) -> list[Lrp]:
+    """The LRPs of a method that has no answer."""
+    note = joined(say("lrp.no_estimate", "No estimate."), reason)
+    return [Lrp(probability, note=note) for probability in probabilities]
+
+
+def check(name: str, value: float, passed: object, failure: Message) -> Diagnostic:
+    """A diagnostic that has its note only where it fails."""
+    return Diagnostic(name, float(value), bool(passed), None if passed else failure)

@@ -6,7 +6,7 @@ The rules share their random numbers, so the baseline draws them once and not 16
 from collections.abc import Iterator
 from pathlib import Path
 
-from coho_toolkit.analyses.meta.inputs import read_regional
+from coho_toolkit.analyses.policies.inputs import read_policies
 from coho_toolkit.analyses.policies.model import evaluate
 from coho_toolkit.analyses.policies.tables import policy_tables
 from coho_toolkit.engines.context import Context
@@ -16,7 +16,7 @@ from perf.measuring import DATA, Finding, best, normal_variates
 
 def _seconds(trials: int, populations: int) -> float:
     overrides = {"policies.scenarios": {}, "policies.trials": trials, "policies.populations": populations}
-    scenarios = read_regional(*read_document(DATA / "metapopulation", overrides), ["policies"]).scenarios
+    scenarios = read_policies(*read_document(DATA / "metapopulation", overrides)).scenarios
     return best(lambda: policy_tables(scenarios, evaluate(scenarios, Context(jobs=1))))
 
 

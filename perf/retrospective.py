@@ -24,7 +24,7 @@ def measure(scratch: Path) -> Iterator[Finding]:
 
     benchmarks = run_assessment(smu, ["benchmarks"], context).benchmarks
     sampling = best(lambda: run_assessment(smu, ["benchmarks"], context), repeats=1)
-    added = best(lambda: [logistic_bayes_lrp(smu, each, settings, context) for each in benchmarks.values()])
+    added = best(lambda: [logistic_bayes_lrp(each, settings, context) for each in benchmarks.values()])
     yield Finding(
         "`logistic_bayes` for two benchmarks, seconds",
         added,
@@ -42,7 +42,7 @@ def measure(scratch: Path) -> Iterator[Finding]:
         check.call
         for look in retrospective(smu, None, 0, ["logistic"], context)
         for name, each in look.benchmarks.items()
-        for check in fit_checks(look.smu, name, each, logistic_lrp(look.smu, each, settings, context))
+        for check in fit_checks(look.smu, name, each, logistic_lrp(each, settings, context))
     ]
     libraries = [r.reference_library()]
     # Doing the calls four times costs three more sets of fits, and no more start-up or compiling.

@@ -1,6 +1,7 @@
 // The integrated Sgen and logistic model of Res. Doc. 2023/010, sections 2.3.1 and 3.5.1.
 // CUs whose benchmark is not a fitted Ricker Sgen enter through others_above; n_cus may be 0.
 functions {
+#include codes.stan
 #include curve_functions.stan
 #include ricker_functions.stan
 }

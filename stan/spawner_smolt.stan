@@ -1,5 +1,6 @@
 // Hierarchical spawner-to-smolt curves, per km of stream (Res. Doc. 2014/089).
 functions {
+#include codes.stan
 #include curve_functions.stan
 }
 data {

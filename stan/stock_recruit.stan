@@ -1,5 +1,6 @@
 // The family of stock-recruit models, for several CUs that share one survival coefficient.
 functions {
+#include codes.stan
 #include curve_functions.stan
 }
 data {

@@ -11,8 +11,8 @@ from coho_toolkit.inputs.settings.parsing import validate
 from coho_toolkit.inputs.settings.projection import Binning
 from coho_toolkit.lrp.projection.file_binning import PAPER_BIN_WIDTH, bin_files
 from coho_toolkit.results import projection_tables
+from coho_toolkit.results.frames import frame
 from coho_toolkit.results.record import Results, make_record, sha256
-from coho_toolkit.results.schemas import frame
 
 
 def bin_simulations(

@@ -12,6 +12,7 @@ from coho_toolkit.analyses.crosscheck.comparison import Comparison
 from coho_toolkit.analyses.crosscheck.fits import fit_checks
 from coho_toolkit.analyses.crosscheck.legacy import LegacyCheck
 from coho_toolkit.analyses.crosscheck.reference import against_template, run_checks
+from coho_toolkit.analyses.retro import looks
 from coho_toolkit.analyses.retro.tables import retro_tables
 from coho_toolkit.api.running import PathLike, RunOptions, as_smu, results_of, running
 from coho_toolkit.assessment import Assessment, run_assessment, steps_asked_for
@@ -21,9 +22,9 @@ from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.inputs.tables.decoding import read_bytes
 from coho_toolkit.inputs.tables.table import Reading
-from coho_toolkit.lrp import retrospective as retro
+from coho_toolkit.lrp.retrospective import Method
+from coho_toolkit.results.frames import frame
 from coho_toolkit.results.record import Results
-from coho_toolkit.results.schemas import frame
 from coho_toolkit.text import did_you_mean, listed
 
 
@@ -32,14 +33,14 @@ def retrospective(
     *,
     first_year: int | None = None,
     drop_cus: int = 0,
-    methods: Collection[retro.Method] | None = None,
+    methods: Collection[Method] | None = None,
     **options: Unpack[RunOptions],
 ) -> Results:
     """Each year's LRPs from the data available then, also with every combination of up to `drop_cus` CUs dropped."""
     smu = as_smu(smu)
-    methods = list(methods or retro.default_methods(smu))
+    methods = list(methods or looks.default_methods(smu))
     with running(smu, options) as context:
-        tables = retro_tables(retro.retrospective(smu, first_year, drop_cus, methods, context))
+        tables = retro_tables(looks.retrospective(smu, first_year, drop_cus, methods, context))
         used = {"from": tables["retro"]["year"].min(), "drop_cus": drop_cus, "methods": methods}
         return results_of("retro", smu, context, tables, options=used)
 
@@ -96,12 +97,13 @@ def against_reference(r: R, assessment: Assessment, context: Context) -> list[Co
         for check in fit_checks(smu, name, each, assessment.logistic.get(name))
     ]
     if smu.settings.projection:
-        from coho_toolkit.analyses.crosscheck.projections import projection_check
+        from coho_toolkit.analyses.crosscheck.projections import R_PROJECTION, projection_check
 
         checks += [
             projection_check(each, smu.settings.projection)
             for each in assessment.base_projections
-            if each.plan and not any(model.uses("lower") for model in each.plan.models)
+            if each.plan
+            and all(R_PROJECTION.accepts(model) for model in assessment.population(each.benchmark).models.values())
         ]
     with context.progress("Checking against R", None):
         return list(run_checks(r, checks))

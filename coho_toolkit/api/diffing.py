@@ -17,8 +17,8 @@ from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.inputs.tables.table import Reading
 from coho_toolkit.results.assessment_tables import tabulate
 from coho_toolkit.results.folder import read_results
+from coho_toolkit.results.frames import frame
 from coho_toolkit.results.record import INPUTS, Results, make_record, sha256
-from coho_toolkit.results.schemas import frame
 
 _COMPARED = ("smu_status", "cu_status", "benchmarks", "lrp")
 

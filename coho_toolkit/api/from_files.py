@@ -15,8 +15,8 @@ from coho_toolkit.inputs.tables.table import Reading, read_table
 from coho_toolkit.prepare import brood_table, infill
 from coho_toolkit.results import prepared_tables
 from coho_toolkit.results.assessment_tables import status_piece
+from coho_toolkit.results.frames import frame
 from coho_toolkit.results.record import Results, copies_of_inputs, make_record
-from coho_toolkit.results.schemas import frame
 from coho_toolkit.status.rapid import rapid_status
 
 

@@ -1,50 +1,31 @@
-"""Model comparison and harvest advice."""
+"""Harvest advice."""
 
 from collections.abc import Callable, Mapping
 from typing import Unpack
 
-from coho_toolkit.analyses.comparison.performance import performance
-from coho_toolkit.analyses.comparison.tables import comparison_tables
 from coho_toolkit.analyses.harm import model as harm
+from coho_toolkit.analyses.harm import tables as harm_tables
 from coho_toolkit.analyses.harvest import grid, history
 from coho_toolkit.analyses.harvest import tables as harvest_tables
 from coho_toolkit.analyses.harvest.models import Model, usable_models
 from coho_toolkit.analyses.harvest.objectives import Target, targets
 from coho_toolkit.api.running import PathLike, RunOptions, as_smu, results_of, running
-from coho_toolkit.assessment import Assessment, run_assessment
+from coho_toolkit.assessment import Assessment
 from coho_toolkit.engines.context import Context
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.settings.harvest import Harvest
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.results.assessment_tables import tabulate
+from coho_toolkit.results.frames import Named, tables_of
 from coho_toolkit.results.record import Results
 
-Analysis = Callable[[Smu, Model, Harvest, Mapping[str, Target], Context], harvest_tables.Named]
-
-
-def compare_models(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Results:
-    """DIC and PSIS-LOO of the SMU's stock-recruit benchmarks."""
-    smu = as_smu(smu)
-    with running(smu, options) as context:
-        assessment, models = run_assessment(smu, ["benchmarks"], context), {}
-        for name, benchmark in assessment.benchmarks.items():
-            if len(benchmark.fits) == 1 and (posterior := (fit := benchmark.fits[0]).posterior):
-                models[name] = fit, performance(fit.data, posterior, context.seed_for("replicates", name))
-            else:
-                context.warn(f"Benchmark {name} was left out: it is not one stock-recruit fit.")
-        if not models:
-            raise InputError(f'{smu.source}: there is no fit to compare. Add benchmarks with method = "stock_recruit".')
-        return results_of(
-            "compare", smu, context, {**comparison_tables(models), **tabulate(assessment)}, papers=["2019/001"]
-        )
+Analysis = Callable[[Smu, Model, Harvest, Mapping[str, Target], Context], Named]
 
 
 def harvest_grid(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Results:
     """The chance of meeting each objective over exploitation rates and survivals, and the highest rates that do."""
 
-    def analysis(
-        smu: Smu, model: Model, settings: Harvest, goals: Mapping[str, Target], context: Context
-    ) -> harvest_tables.Named:
+    def analysis(smu: Smu, model: Model, settings: Harvest, goals: Mapping[str, Target], context: Context) -> Named:
         plan = grid.plan_grid(smu, model, settings, goals, context)
         return harvest_tables.grid(plan, grid.run_grid(plan, context))
 
@@ -54,10 +35,8 @@ def harvest_grid(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Results:
 def harvest_history(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Results:
     """How often each objective would have been met in the past, under other exploitation rates."""
 
-    def analysis(
-        smu: Smu, model: Model, settings: Harvest, goals: Mapping[str, Target], context: Context
-    ) -> harvest_tables.Named:
-        replayed = history.replay(smu, model, settings)
+    def analysis(smu: Smu, model: Model, settings: Harvest, goals: Mapping[str, Target], context: Context) -> Named:
+        replayed = history.replay(model, settings)
         if any((spawners < 0).any() for spawners in replayed.spawners.values()):
             context.warn(
                 f"Benchmark {model.name}: residuals in fish gave negative spawners in some years; they were kept."
@@ -78,7 +57,7 @@ def _for_each_model(command: str, smu: Smu, analysis: Analysis, options: RunOpti
                 *harvest_tables.objectives(smu, model.name, goals),
             ]
         fits = tabulate(Assessment(smu, ["benchmarks"], {model.name: model.benchmark for model in models}))
-        tables = {**harvest_tables.tables_of(iter(pieces)), **fits}
+        tables = {**tables_of(iter(pieces)), **fits}
         return results_of(
             command, smu, context, tables, papers=["2019/001"], estimated_settings={"harvest": settings.model_dump()}
         )
@@ -96,8 +75,6 @@ def allowable_harm(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Result
                 f"In {rising} of {len(plan.fits.beta)} bootstrap fits, smolts per spawner do not fall with density."
             )
         with context.progress("Simulating", None):
-            tables = harvest_tables.tables_of(
-                harvest_tables.allowable_harm(smu, smu.smolts, plan, harm.run_harm(plan, context))
-            )
+            tables = tables_of(harm_tables.allowable_harm(smu, smu.smolts, plan, harm.run_harm(plan, context)))
         used = {"start": plan.start.tolist(), "survival": [scenario._asdict() for scenario in plan.scenarios]}
         return results_of("harvest harm", smu, context, tables, papers=["2005/093"], estimated_settings=used)

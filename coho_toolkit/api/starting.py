@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from coho_toolkit.analyses.meta.inputs import check_regional
+from coho_toolkit.analyses.meta.inputs import read_meta
+from coho_toolkit.analyses.policies.inputs import read_policies
 from coho_toolkit.api.running import PathLike
 from coho_toolkit.errors import InputError, Problems
 from coho_toolkit.inputs.loading import build_smu, read_document
@@ -69,12 +70,13 @@ def _write_new(folder: Path, files: Mapping[str, bytes]) -> None:
 def check_smu(path: PathLike, overrides: Mapping[str, Any] | None = None) -> Source:
     """Read smu.toml and everything that it points at. Raises InputError with every fault; `notices` has the guesses."""
     document, name, reading = read_document(path, overrides)
-    problems, checked = Problems(), []
-    is_regional = bool(document.keys() & {"meta", "policies"})
-    if is_regional:
+    problems = Problems()
+    checked: list[Source] = []
+    regional = [read for key, read in (("meta", read_meta), ("policies", read_policies)) if key in document]
+    for read in regional:
         with problems.gathering():
-            checked.append(check_regional(document, name, reading))
-    if not is_regional or document.keys() & {"spawners", "recruits"}:
+            checked.append(read(document, name, reading))
+    if not regional or document.keys() & {"spawners", "recruits"}:
         with problems.gathering():
             checked.append(build_smu(document, name, reading))
     problems.raise_any()

@@ -1,11 +1,14 @@
-"""Works out a [benchmarks.NAME] table by whichever methods it names."""
+"""Works out a [benchmarks.NAME] table by whichever methods it names, and gathers their Population."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 from coho_toolkit.benchmarks.distribution import distribution
 from coho_toolkit.benchmarks.fixed import fixed
 from coho_toolkit.benchmarks.habitat import habitat
 from coho_toolkit.benchmarks.percentile import percentile
 from coho_toolkit.benchmarks.stock_recruit import stock_recruit
-from coho_toolkit.benchmarks.types import Benchmark, Fit, UnitBenchmark, no_benchmark
+from coho_toolkit.benchmarks.types import Benchmark, Findings, no_benchmark
 from coho_toolkit.engines.context import Context
 from coho_toolkit.inputs.series import Unit
 from coho_toolkit.inputs.settings.benchmarks import (
@@ -14,43 +17,64 @@ from coho_toolkit.inputs.settings.benchmarks import (
     Fixed,
     Habitat,
     Percentile,
+    SingleMethod,
     StockRecruit,
     parts_of,
 )
 from coho_toolkit.inputs.smu import Smu
+from coho_toolkit.messages import Message, say
+from coho_toolkit.recruitment.population import Population
+
+
+def without_benchmarks(smu: Smu, reason: Message) -> Benchmark:
+    """The counts as they were read, with no benchmark for any unit."""
+    return Benchmark(Population.counted(smu), dict.fromkeys(smu.spawners.names, no_benchmark("fixed", reason)))
 
 
 def compute_benchmark(
     smu: Smu, name: str, settings: BenchmarkSettings, context: Context, *, posterior: bool = True
 ) -> Benchmark:
     """With `posterior` off, a posterior is drawn only where it is the estimator."""
-    units = dict.fromkeys(smu.spawners.names, no_benchmark("fixed", "No method covers it."))
-    fits: list[Fit] = []
-    diagnostics = []
+    benchmark = without_benchmarks(smu, say("benchmark.not_covered", "No method covers it."))
     for part in parts_of(settings):
-        covered = smu.units_named(part.cus)
-        if isinstance(part, StockRecruit):
-            # Fits that shared a seed would have correlated draws, though their CUs are independent.
-            purpose = (name, str(len(fits))) if fits else (name,)
-            seed = context.seed_for("posterior", *purpose) if posterior or part.estimator != "mle" else None
-            fitted = stock_recruit(smu.broods, [unit.name for unit in covered], part, context, seed)
-            units.update(fitted.units)
-            fits += fitted.fits
-            diagnostics += fitted.diagnostics
-        else:
-            units.update({unit.name: _one_unit(smu, unit, part, context.seed_for(name, unit.name)) for unit in covered})
-    return Benchmark(units, fits, diagnostics)
+        # Fits that shared a seed would have correlated draws, though their CUs are independent.
+        purpose = (name, str(len(benchmark.fits))) if benchmark.fits else (name,)
+        found = _findings(smu, smu.units_named(part.cus), part, purpose, context, posterior)
+        benchmark = _with_part(benchmark, part, found)
+    return benchmark
 
 
-def _one_unit(smu: Smu, unit: Unit, settings: Habitat | Percentile | Distribution | Fixed, seed: int) -> UnitBenchmark:
-    series = smu.spawners
+def _findings(
+    smu: Smu, units: Sequence[Unit], settings: SingleMethod, purpose: tuple[str, ...], context: Context, posterior: bool
+) -> Findings:
+    """`purpose` starts with the benchmark's name, and gives the method seeds of its own."""
+    counted, names = Population.counted(smu), [unit.name for unit in units]
     match settings:
+        case StockRecruit():
+            seed = context.seed_for("posterior", *purpose) if posterior or settings.estimator != "mle" else None
+            return stock_recruit(smu.broods, names, settings, context, seed)
         case Habitat():
-            return habitat(unit, smu.sites, settings, seed)
+            return habitat(units, smu.sites, settings, [context.seed_for(purpose[0], name) for name in names])
         case Percentile():
-            counts = series.counts[:, series.column(unit.name)]
-            return percentile(unit, counts, series.within(settings.years), smu.settings.generation, settings)
+            return Findings({unit.name: percentile(counted, unit, settings) for unit in units})
         case Distribution():
-            return distribution(smu.subpopulation_counts(unit.cu).shape[1], settings)
+            return Findings({unit.name: distribution(counted, unit, settings) for unit in units})
         case Fixed():
-            return fixed(unit.name, settings)
+            return Findings({name: fixed(name, settings) for name in names})
+
+
+def _with_part(benchmark: Benchmark, settings: SingleMethod, found: Findings) -> Benchmark:
+    before = benchmark.population
+    earlier = {name: each for name, each in before.recruitment.items() if name not in found.units}
+    population = replace(
+        before,
+        models={**before.models, **dict.fromkeys(found.units, settings.model)},
+        recruitment={**earlier, **found.recruitment},
+        joint=[*before.joint, *(fit.data.names for fit in found.fits)],
+    )
+    return Benchmark(
+        population,
+        units={**benchmark.units, **found.units},
+        fits=[*benchmark.fits, *found.fits],
+        diagnostics=[*benchmark.diagnostics, *found.diagnostics],
+    )

@@ -5,8 +5,9 @@ import numpy as np
 from coho_toolkit.benchmarks.types import Estimate, UnitBenchmark, from_estimates, no_benchmark
 from coho_toolkit.inputs.settings.base import for_unit
 from coho_toolkit.inputs.settings.benchmarks import Fixed
+from coho_toolkit.messages import say
 
-NOT_GIVEN = "None was given."
+NOT_GIVEN = say("benchmark.not_given", "None was given.")
 
 
 def fixed(name: str, settings: Fixed) -> UnitBenchmark:

@@ -5,87 +5,91 @@ from dataclasses import replace
 
 import numpy as np
 
-from coho_toolkit.arrays import FloatArray
-from coho_toolkit.benchmarks.types import (
-    Benchmark,
-    Dynamics,
-    Estimate,
-    Fit,
-    UnitBenchmark,
-    from_estimates,
-    no_benchmark,
-    summarise,
-)
+from coho_toolkit.benchmarks.of_curves import PARAMETERS, benchmark_of, quantities
+from coho_toolkit.benchmarks.types import Estimate, Findings, no_benchmark
 from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.convergence import distrust
 from coho_toolkit.engines.mode import Mode
-from coho_toolkit.engines.stan import FitError
+from coho_toolkit.engines.stan import FitError, fit_failed
+from coho_toolkit.errors import CannotError
 from coho_toolkit.inputs.series import Broods
 from coho_toolkit.inputs.settings.base import for_unit
 from coho_toolkit.inputs.settings.benchmarks import StockRecruit
 from coho_toolkit.inputs.settings.stock_recruit import CapacityPrior
-from coho_toolkit.recruitment.curves import Curves
+from coho_toolkit.messages import Message, say
 from coho_toolkit.recruitment.data import FitData, usable_broods
-from coho_toolkit.recruitment.fit import Posterior, curves_at, fit_mode, fit_posterior
-from coho_toolkit.text import sentences
+from coho_toolkit.recruitment.fit import Fit, Posterior, curves_at, fit_mode, fit_posterior
 from coho_toolkit.verdicts import Z95, Diagnostic
 
-SHORT_SERIES = 10
-_PARAMETERS = ("log_alpha", "beta", "sigma", "gamma", "phi")
-_BELOW_ZERO = "The lower limit is below zero, so the normal approximation is poor; prefer the posterior's limits."
+_BELOW_ZERO = say(
+    "fit.limit_below_zero",
+    "The lower limit is below zero, so the normal approximation is poor; prefer the posterior's limits.",
+)
+_NO_SREP = say("fit.no_srep", "The fit without a prior has no Srep to multiply. Give capacity_prior.mean.")
 
 
 def stock_recruit(
     broods: Mapping[str, Broods], names: Sequence[str], settings: StockRecruit, context: Context, seed: int | None
-) -> Benchmark:
+) -> Findings:
     """Fit the named units together. With no seed the posterior is not drawn."""
-    checked = {name: usable_broods(broods.get(name), settings) for name in names}
-    reasons = {name: each for name, each in checked.items() if isinstance(each, str)}
-    data = FitData({name: each for name, each in checked.items() if not isinstance(each, str)}, settings)
-    fit = None
-    diagnostics: list[Diagnostic] = []
+    usable: dict[str, Broods] = {}
+    reasons: dict[str, Message] = {}
+    for name in names:
+        try:
+            usable[name] = usable_broods(broods.get(name), settings)
+        except CannotError as error:
+            reasons[name] = error.reason
+    data, found = FitData(usable, settings), Findings()
     try:
         if settings.capacity_prior and data.broods:
-            data = _with_capacity_prior(data, settings.capacity_prior, seed, context, reasons)
+            data = _with_capacity_prior(data, settings.capacity_prior, seed, context)
+            reasons.update({name: _NO_SREP for name in usable if name not in data.broods})
         if data.broods:
-            fit, diagnostics = _fit(data, seed, context)
+            found = _findings(*_fit(data, seed, context))
     except FitError as error:
-        reasons.update(dict.fromkeys(data.broods, f"The fit failed: {error}."))
-    units = {name: no_benchmark(settings.estimator, reason) for name, reason in reasons.items()}
-    if fit is None:
-        return Benchmark(units)
+        reasons.update(dict.fromkeys(data.broods, fit_failed(error)))
+    found.units.update({name: no_benchmark(settings.estimator, reason) for name, reason in reasons.items()})
+    return found
+
+
+def _findings(fit: Fit, diagnostics: list[Diagnostic]) -> Findings:
+    data, recruitment = fit.data, fit.recruitment()
     at_mode = list(_mode_rows(data, fit.mode)) if fit.mode else [[]] * len(data.names)
-    for index, name in enumerate(data.names):
-        units[name] = _unit_benchmark(fit, index, at_mode[index], distrust(diagnostics))
-    return Benchmark(units, [fit], diagnostics)
+    shared = {}
+    if fit.posterior and fit.posterior.mu_alpha is not None:
+        shared["mu_alpha"] = fit.posterior.mu_alpha
+    units = {
+        name: benchmark_of(recruitment[name], data.settings.estimator, rows, distrust(diagnostics), shared)
+        for name, rows in zip(data.names, at_mode, strict=True)
+    }
+    return Findings(units, recruitment, [fit], diagnostics)
 
 
 def _fit(data: FitData, seed: int | None, context: Context) -> tuple[Fit, list[Diagnostic]]:
     if not data.settings.has_mode:
         sampled = fit_posterior(data, seed or 0, context)
-        return Fit(data, sampled.mean, None, sampled), sampled.diagnostics
+        return Fit(data, sampled.curves.at_means(), None, sampled), sampled.diagnostics
     mode = fit_mode(data, context)
     posterior, diagnostics = (None, []) if seed is None else _posterior(data, seed, context)
     return Fit(data, curves_at(data, mode.point()), mode, posterior), diagnostics
 
 
-def _with_capacity_prior(
-    data: FitData, prior: CapacityPrior, seed: int | None, context: Context, reasons: dict[str, str]
-) -> FitData:
+def _with_capacity_prior(data: FitData, prior: CapacityPrior, seed: int | None, context: Context) -> FitData:
+    """The data with each unit's prior on Srep, and without the units for which there is none."""
     if prior.mean is not None:
         means = [for_unit(prior.mean, name) or np.nan for name in data.names]
     else:
         base = replace(data, settings=data.settings.model_copy(update={"depensation": 0.0}))
-        plain = _fit(base, None if base.settings.has_mode else seed, context)[0].point.reference_points()["srep"]
+        plain, _ = _fit(base, None if base.settings.has_mode else seed, context)
+        sreps = plain.point.reference_points()["srep"]
         means = [
-            (for_unit(prior.multiple, name) or np.nan) * srep for name, srep in zip(data.names, plain, strict=True)
+            (for_unit(prior.multiple, name) or np.nan) * srep for name, srep in zip(data.names, sreps, strict=True)
         ]
-    priors = {}
-    for name, mean in zip(data.names, means, strict=True):
-        if np.isnan(mean):
-            reasons[name] = "The fit without a prior has no Srep to multiply. Give capacity_prior.mean."
-        else:
-            priors[name] = (mean, for_unit(prior.sd, name) or mean * (for_unit(prior.cv, name) or np.nan))
+    priors = {
+        name: (mean, for_unit(prior.sd, name) or mean * (for_unit(prior.cv, name) or np.nan))
+        for name, mean in zip(data.names, means, strict=True)
+        if not np.isnan(mean)
+    }
     return replace(data, broods={name: data.broods[name] for name in priors}, capacity_prior=priors)
 
 
@@ -93,62 +97,27 @@ def _posterior(data: FitData, seed: int, context: Context) -> tuple[Posterior | 
     try:
         posterior = fit_posterior(data, seed, context)
     except FitError as error:
-        return None, [Diagnostic("max_rhat", np.nan, False, f"Sampling failed: {error}.")]
+        note = say("fit.sampling_failed", "Sampling failed: {cause}.", cause=error.args[0])
+        return None, [Diagnostic("max_rhat", np.nan, False, note)]
     return posterior, posterior.diagnostics
-
-
-def _quantities(data: FitData, curves: Curves) -> dict[str, FloatArray]:
-    settings = data.settings
-    used = {
-        "gamma": data.with_survival,
-        "phi": curves.phi is not None,
-        "smax": "smax" in (*settings.lower, *settings.upper),
-    }
-    found = {**curves.benchmarks(curves.reference_points()), **{name: getattr(curves, name) for name in _PARAMETERS}}
-    return {name: values for name, values in found.items() if used.get(name, True)}
 
 
 def _mode_rows(data: FitData, mode: Mode) -> Iterator[list[Estimate]]:
     """For each unit, the estimates at the mode with delta-method limits."""
     curves = curves_at(data, mode.point())
-    values = _quantities(data, curves)
+    values = quantities(curves, data.with_survival)
     errors = mode.standard_errors(
-        lambda point: np.stack(list(_quantities(data, curves_at(data, point)).values()), axis=1)
+        lambda point: np.stack(list(quantities(curves_at(data, point), data.with_survival).values()), axis=1)
     )
     for unit in range(len(data.broods)):
         rows = []
         for (quantity, estimates), se in zip(values.items(), errors[:, unit].tolist(), strict=True):
             estimate = float(estimates[unit])
             lower, upper = estimate - Z95 * se, estimate + Z95 * se
-            note = _BELOW_ZERO if lower < 0 and quantity not in _PARAMETERS else None
-            note = curves[unit].why_undefined() if np.isnan(estimate) else note
+            note = None
+            if np.isnan(estimate):
+                note = curves[unit].why_undefined()
+            elif lower < 0 and quantity not in PARAMETERS:
+                note = _BELOW_ZERO
             rows.append(Estimate(quantity, "mle", estimate, lower, upper, note, se))
         yield rows
-
-
-def _unit_benchmark(fit: Fit, unit: int, rows: list[Estimate], warning: str | None) -> UnitBenchmark:
-    settings, point = fit.data.settings, fit.point[unit]
-    count = int((fit.data.unit == unit).sum())
-    note = f"It rests on only {count} broods." if count < SHORT_SERIES else None
-    if fit.posterior is None:
-        if settings.estimator != "mle":
-            return no_benchmark(settings.estimator, warning or "No posterior was drawn.")
-        return from_estimates(rows, "mle", note, dynamics=Dynamics(point, None))
-    draws = fit.posterior.curves[:, unit]
-    quantities = _quantities(fit.data, draws)
-    summaries = list(summarise(quantities, "posterior", warning))
-    if fit.posterior.mu_alpha is not None:
-        summaries += summarise({"mu_alpha": fit.posterior.mu_alpha}, "posterior", warning)
-    if settings.estimator == "posterior_mean":
-        at_means = _quantities(fit.data, fit.posterior.mean[unit])
-        summaries += [Estimate(name, "posterior_mean", float(value), note=warning) for name, value in at_means.items()]
-    # Where the point estimate lacks a quantity, the posterior has it only because its bounds force it.
-    lacking = [name for name, value in _quantities(fit.data, point).items() if np.isnan(value)]
-    summaries = [
-        Estimate(row.quantity, row.estimator, note=point.why_undefined()) if row.quantity in lacking else row
-        for row in summaries
-    ]
-    note = sentences(note, warning if settings.estimator != "mle" else None)
-    return from_estimates(
-        rows + summaries, settings.estimator, note, quantities["lower_benchmark"], Dynamics(point, draws)
-    )

@@ -1,6 +1,6 @@
 """What every benchmark method returns."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,14 +8,16 @@ import numpy as np
 
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.benchmarks.sampling_error import SamplingError
-from coho_toolkit.engines.mode import Mode
-from coho_toolkit.recruitment.curves import Curves
-from coho_toolkit.recruitment.data import FitData
-from coho_toolkit.recruitment.fit import Posterior, expected_log_recruits
-from coho_toolkit.text import sentences
+from coho_toolkit.errors import CannotError
+from coho_toolkit.messages import Message, joined, say, sentences
+from coho_toolkit.recruitment.fit import Fit
+from coho_toolkit.recruitment.population import Population, Recruitment
 from coho_toolkit.verdicts import Diagnostic
 
-CROSSED = "The lower benchmark is above the upper one; they were not swapped, so there is no amber zone."
+CROSSED = say(
+    "benchmark.crossed", "The lower benchmark is above the upper one; they were not swapped, so there is no amber zone."
+)
+_MOST_NAMED = 3
 
 
 class Estimate(NamedTuple):
@@ -26,7 +28,7 @@ class Estimate(NamedTuple):
     estimate: float = np.nan
     lower: float = np.nan
     upper: float = np.nan
-    note: str | None = None
+    note: Message | None = None
     se: float = np.nan
 
 
@@ -47,45 +49,32 @@ class DistributionRule:
 
 
 @dataclass(frozen=True)
-class Dynamics:
-    """What a projection needs to know of one unit."""
-
-    point: Curves
-    draws: Curves | None  # None where no posterior was drawn
-
-
-@dataclass(frozen=True)
 class UnitBenchmark:
     rule: Thresholds | DistributionRule | None
     estimates: list[Estimate]
-    note: str | None = None  # why there is no rule, or what qualifies it
-    dynamics: Dynamics | None = None
+    note: Message | None = None  # why there is no rule, or what qualifies it
     lower_draws: FloatArray | None = None  # NaN where a draw has no benchmark
     estimator: str = "fixed"  # that of the estimates which status uses
     sampling_error: SamplingError | None = None  # of a lower benchmark that is a percentile
 
 
 @dataclass(frozen=True)
-class Fit:
-    """One stock-recruit fit, which may cover several units."""
+class Findings:
+    """What one method found for the units that it covers, by name."""
 
-    data: FitData
-    point: Curves  # (unit,): the mode, or the posterior means for a model that has none
-    mode: Mode | None
-    posterior: Posterior | None
-
-    @property
-    def expected_log_recruits(self) -> FloatArray:
-        """Of each brood, at the point estimate."""
-        return expected_log_recruits(self.data, self.point, self.posterior.mean_walk if self.posterior else None)
+    units: dict[str, UnitBenchmark] = field(default_factory=dict)
+    recruitment: dict[str, Recruitment] = field(default_factory=dict)
+    fits: list[Fit] = field(default_factory=list)
+    diagnostics: list[Diagnostic] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class Benchmark:
-    """One [benchmarks.NAME] table, worked out. `units` has every unit that it was asked about, by name."""
+    """One [benchmarks.NAME] table, worked out. `units` has every unit of the SMU, by name."""
 
+    population: Population
     units: Mapping[str, UnitBenchmark]
-    fits: list[Fit] = field(default_factory=list)
+    fits: list[Fit] = field(default_factory=list)  # for what refits or compares the model itself
     diagnostics: list[Diagnostic] = field(default_factory=list)
 
     def joint_draws(self, most: int) -> dict[str, FloatArray]:
@@ -94,22 +83,43 @@ class Benchmark:
         count = min(most, max((each.size for each in samples.values()), default=1))
         return {name: each[(2 * np.arange(count) + 1) * each.size // (2 * count)] for name, each in samples.items()}
 
-    def why_incomplete(self) -> str | None:
-        lacking = [f"{name} has no benchmark. {each.note}" for name, each in self.units.items() if each.rule is None]
-        return sentences(*lacking[:3], f"So do {len(lacking) - 3} more." if len(lacking) > 3 else None)
+    @property
+    def lacking(self) -> list[str]:
+        """The units that have no benchmark."""
+        return [name for name, each in self.units.items() if each.rule is None]
+
+    def require_complete(self, apart_from: Collection[str] = ()) -> None:
+        """Raise CannotError if a unit has no benchmark."""
+        lacking = [name for name in self.lacking if name not in apart_from]
+        if not lacking:
+            return
+        reasons = [
+            joined(say("benchmark.lacking", "{unit} has no benchmark.", unit=name), self.units[name].note)
+            for name in lacking[:_MOST_NAMED]
+        ]
+        if len(lacking) > _MOST_NAMED:
+            reasons.append(say("benchmark.more_lacking", "So do {count} more.", count=len(lacking) - _MOST_NAMED))
+        raise CannotError(joined(*reasons))
 
 
-def no_benchmark(estimator: str, reason: str) -> UnitBenchmark:
+def no_benchmark(estimator: str, reason: Message) -> UnitBenchmark:
     rows = [Estimate(quantity, estimator, note=reason) for quantity in ("lower_benchmark", "upper_benchmark")]
     return UnitBenchmark(None, rows, reason, estimator=estimator)
 
 
-def summarise(draws: Mapping[str, FloatArray], estimator: str, note: str | None = None) -> Iterator[Estimate]:
+def summarise(draws: Mapping[str, FloatArray], estimator: str, note: Message | None = None) -> Iterator[Estimate]:
     """Medians and 95% limits, over the draws in which each quantity exists."""
     for quantity, values in draws.items():
         defined = values[np.isfinite(values)]
         undefined = values.size - defined.size
-        counted = f"It does not exist in {undefined:,} of {values.size:,} draws." if undefined else None
+        counted = None
+        if undefined:
+            counted = say(
+                "benchmark.undefined_draws",
+                "It does not exist in {count:,} of {draws:,} draws.",
+                count=undefined,
+                draws=values.size,
+            )
         if 2 * undefined >= values.size:
             yield Estimate(quantity, estimator, note=sentences(counted, note))
         else:
@@ -118,11 +128,7 @@ def summarise(draws: Mapping[str, FloatArray], estimator: str, note: str | None 
 
 
 def from_estimates(
-    rows: list[Estimate],
-    estimator: str,
-    note: str | None = None,
-    lower_draws: FloatArray | None = None,
-    dynamics: Dynamics | None = None,
+    rows: list[Estimate], estimator: str, note: Message | None = None, lower_draws: FloatArray | None = None
 ) -> UnitBenchmark:
     """The benchmark whose thresholds are this estimator's rows; crossed benchmarks are marked on every estimator."""
     found = {(row.estimator, row.quantity): row for row in rows}
@@ -138,7 +144,7 @@ def from_estimates(
     ]
     lower, upper = found[estimator, "lower_benchmark"], found[estimator, "upper_benchmark"]
     if np.isnan(lower.estimate):
-        return UnitBenchmark(None, marked, lower.note, lower_draws=lower_draws, estimator=estimator)
+        return UnitBenchmark(None, marked, lower.note, lower_draws, estimator)
     rule = Thresholds(lower.estimate, upper.estimate)
     note = sentences(CROSSED if crossed(estimator) else None, note)
-    return UnitBenchmark(rule, marked, note, dynamics, lower_draws, estimator)
+    return UnitBenchmark(rule, marked, note, lower_draws, estimator)

@@ -1,15 +1,14 @@
 """The coho command: parse, call, print. Heavy imports happen inside the command that needs them."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
 from coho_toolkit.cli import assessing, from_files, harvesting, regional, reviewing, setup, wildcards
-from coho_toolkit.cli.exits import exit_statuses
-from coho_toolkit.cli.options import command_adder
+from coho_toolkit.cli.exits import exit_statuses, with_plain_errors
 from coho_toolkit.version import __version__
 
 
@@ -31,6 +30,11 @@ def _group(help_text: str) -> typer.Typer:
     )
 
 
+def _add(group: typer.Typer, *commands: Callable[..., None]) -> None:
+    for command in commands:
+        group.command(command.__name__.rstrip("_").replace("_", "-"))(with_plain_errors(command))
+
+
 app = _group("Limit Reference Points for Pacific salmon. To begin: coho init FOLDER --example interior-fraser-coho")
 lrp = _group("Aggregate-abundance LRPs.")
 harvest = _group("Harvest advice.")
@@ -50,13 +54,13 @@ def _options(
     pass
 
 
-command_adder(app)(assessing.assess, assessing.benchmarks, assessing.status, from_files.rapid_status)
-command_adder(app)(setup.init, setup.check, assessing.report, setup.doctor)
-command_adder(app)(reviewing.retro, reviewing.crosscheck, reviewing.diff, reviewing.update)
-command_adder(lrp)(assessing.logistic, assessing.projection, from_files.bin_)
-command_adder(prepare)(from_files.infill, from_files.brood_table)
-command_adder(app)(harvesting.compare, regional.meta)
-command_adder(harvest)(harvesting.grid, harvesting.history, harvesting.harm, regional.policies)
+_add(app, assessing.assess, assessing.benchmarks, assessing.status, from_files.rapid_status)
+_add(app, setup.init, setup.check, assessing.report, setup.doctor)
+_add(app, reviewing.retro, reviewing.crosscheck, reviewing.diff, reviewing.update)
+_add(lrp, assessing.logistic, assessing.projection, from_files.bin_)
+_add(prepare, from_files.infill, from_files.brood_table)
+_add(app, harvesting.compare, regional.meta)
+_add(harvest, harvesting.grid, harvesting.history, harvesting.harm, regional.policies)
 app.add_typer(harvest, name="harvest")
 app.add_typer(lrp, name="lrp")
 app.add_typer(prepare, name="prepare")

@@ -9,6 +9,7 @@ import typer
 import coho_toolkit as coho
 from coho_toolkit.cli import options as o
 from coho_toolkit.cli.from_files import table_options
+from coho_toolkit.cli.running import load, run_options, smu_command
 from coho_toolkit.errors import InputError
 from coho_toolkit.text import file_names
 
@@ -41,9 +42,9 @@ def assess(
     folders = _folders(smu, out)
     for folder in folders:
         check_out(folder, report=True)
-    smus = [o.load(path, set_) for path in smu]
+    smus = [load(path, set_) for path in smu]
     for results, folder in zip(
-        coho.assess_many(smus, **o.run_options(seed, engine, jobs, quiet, scheduler)), folders, strict=True
+        coho.assess_many(smus, **run_options(seed, engine, jobs, quiet, scheduler)), folders, strict=True
     ):
         finish(results, folder, quiet, report=True, language=language)
 
@@ -82,12 +83,12 @@ def benchmarks(
             "--column, --cu, --sheet, --decimal, --missing and --no-bias-correction are for a lone file. Use --set."
         )
     else:
-        loaded = o.load(smu, set_)
-    finish(coho.estimate_benchmarks(loaded, **o.run_options(seed, engine, jobs, quiet)), out, quiet)
+        loaded = load(smu, set_)
+    finish(coho.estimate_benchmarks(loaded, **run_options(seed, engine, jobs, quiet)), out, quiet)
 
 
-status = o.smu_command("status", "assess_status", "CU status and the CU-status LRP, for every year.")
-logistic = o.smu_command("logistic", "logistic_lrps", "Logistic-regression LRPs.")
+status = smu_command("status", "assess_status", "CU status and the CU-status LRP, for every year.")
+logistic = smu_command("logistic", "logistic_lrps", "Logistic-regression LRPs.")
 
 
 def projection(
@@ -106,13 +107,13 @@ def projection(
     from coho_toolkit.cli.display import finish
     from coho_toolkit.inputs.foreign.samsim import is_samsim_folder
 
-    folders, run = _folders(smu, out), o.run_options(seed, engine, jobs, quiet, scheduler)
+    folders, run = _folders(smu, out), run_options(seed, engine, jobs, quiet, scheduler)
     for folder in folders:
         check_out(folder, report=None)
     found = {path: coho.samsim_lrps(path, o.overrides(set_), **run) for path in smu if is_samsim_folder(path)}
     ours = [path for path in smu if path not in found]
     found.update(
-        zip(ours, coho.assess_many([o.load(path, set_) for path in ours], projections_only=True, **run), strict=True)
+        zip(ours, coho.assess_many([load(path, set_) for path in ours], projections_only=True, **run), strict=True)
     )
     for path, folder in zip(smu, folders, strict=True):
         finish(found[path], folder, quiet, report=found[path]["lrp"]["scenario"].n_unique() > 1, language=language)

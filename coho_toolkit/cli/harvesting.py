@@ -1,6 +1,6 @@
 """The commands that compare models and give harvest advice."""
 
-from coho_toolkit.cli.options import smu_command
+from coho_toolkit.cli.running import smu_command
 
 compare = smu_command("compare", "compare_models", "DIC and LOO of the file's stock-recruit models.", report=True)
 grid = smu_command("grid", "harvest_grid", "Objectives met, over exploitation rates and survivals.", report=True)

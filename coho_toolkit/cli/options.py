@@ -1,18 +1,12 @@
 """The options that commands share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
-import coho_toolkit
-from coho_toolkit.cli.exits import with_plain_errors
 from coho_toolkit.errors import InputError
-
-if TYPE_CHECKING:
-    from coho_toolkit.api.running import RunOptions
-    from coho_toolkit.inputs.smu import Smu
 
 RESULTS = Path("results")
 
@@ -50,62 +44,3 @@ def overrides(options: Sequence[str] | None) -> dict[str, Any]:
     from coho_toolkit.inputs.settings.parsing import parse_overrides
 
     return parse_overrides(options or ())
-
-
-def load(path: Path, options: Sequence[str] | None) -> "Smu":
-    from coho_toolkit.inputs.loading import load_smu
-
-    return load_smu(path, overrides(options))
-
-
-def run_options(
-    seed: int | None, engine: Engine, jobs: int | None, quiet: bool, scheduler: str | None = None
-) -> "RunOptions":
-    from coho_toolkit.cli.display import progress_bar
-
-    return {
-        "seed": seed,
-        "engine": engine,
-        "jobs": jobs,
-        "scheduler": scheduler,
-        "progress": None if quiet else progress_bar,
-    }
-
-
-def smu_command(name: str, function: str, help_text: str, *, report: bool = False) -> Callable[..., None]:
-    """A command that calls one public function on an SMU, and may draw a report."""
-
-    def command(
-        smu: SmuPath,
-        out: Out = RESULTS,
-        set_: Set = None,
-        seed: Seed = None,
-        engine: Engine = "auto",
-        jobs: Jobs = None,
-        language: Annotated[
-            Literal["en", "fr"], typer.Option(help="The language of the report.", hidden=not report)
-        ] = "en",
-        quiet: Quiet = False,
-    ) -> None:
-        from coho_toolkit.api.saving import check_out
-        from coho_toolkit.cli.display import finish
-
-        check_out(out, report=report)
-        finish(
-            getattr(coho_toolkit, function)(load(smu, set_), **run_options(seed, engine, jobs, quiet)),
-            out,
-            quiet,
-            report=report,
-            language=language,
-        )
-
-    command.__name__, command.__doc__ = name, help_text
-    return command
-
-
-def command_adder(group: typer.Typer) -> Callable[..., None]:
-    def add(*commands: Callable[..., None]) -> None:
-        for command in commands:
-            group.command(command.__name__.rstrip("_").replace("_", "-"))(with_plain_errors(command))
-
-    return add

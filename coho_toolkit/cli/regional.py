@@ -2,6 +2,7 @@
 
 import coho_toolkit as coho
 from coho_toolkit.cli import options as o
+from coho_toolkit.cli.running import run_options
 
 
 def meta(
@@ -19,7 +20,7 @@ def meta(
     from coho_toolkit.cli.display import finish
 
     check_out(out, report=True)
-    results = coho.meta_analysis(smu, o.overrides(set_), **o.run_options(seed, engine, jobs, quiet))
+    results = coho.meta_analysis(smu, o.overrides(set_), **run_options(seed, engine, jobs, quiet))
     finish(results, out, quiet, report=True, language=language)
 
 
@@ -39,5 +40,5 @@ def policies(
     from coho_toolkit.cli.display import finish
 
     check_out(out, report=True)
-    results = coho.harvest_policies(smu, o.overrides(set_), **o.run_options(seed, engine, jobs, quiet, scheduler))
+    results = coho.harvest_policies(smu, o.overrides(set_), **run_options(seed, engine, jobs, quiet, scheduler))
     finish(results, out, quiet, report=True, language=language)

@@ -9,6 +9,7 @@ import typer
 import coho_toolkit as coho
 from coho_toolkit.cli import options as o
 from coho_toolkit.cli.exits import DisagreementError
+from coho_toolkit.cli.running import load, run_options
 from coho_toolkit.errors import InputError, Problems
 
 
@@ -44,11 +45,11 @@ def retro(
     check_out(out, report=True)
     methods: list[Any] = [each.value for each in method or ()]
     results = coho.retrospective(
-        o.load(smu, set_),
+        load(smu, set_),
         first_year=from_,
         drop_cus=drop_cus,
         methods=methods,
-        **o.run_options(seed, engine, jobs, quiet),
+        **run_options(seed, engine, jobs, quiet),
     )
     finish(results, out, quiet, report=True, language=language)
 
@@ -77,9 +78,9 @@ def crosscheck(
     from coho_toolkit.cli.display import finish
 
     check_out(out)
-    run = o.run_options(seed, engine, jobs, quiet)
+    run = run_options(seed, engine, jobs, quiet)
     results = coho.cross_check(
-        o.load(smu, set_), legacy=legacy, template=template, benchmark=benchmark, probability=probability, **run
+        load(smu, set_), legacy=legacy, template=template, benchmark=benchmark, probability=probability, **run
     )
     finish(results, out, quiet)
     if _disagrees(results):
@@ -99,7 +100,7 @@ def diff(
     from coho_toolkit.cli.display import finish
 
     check_out_for_table(out, "diff")
-    results = coho.diff_results(old, new, **o.run_options(None, engine, jobs, quiet))
+    results = coho.diff_results(old, new, **run_options(None, engine, jobs, quiet))
     finish(results, out, quiet, adding=out.resolve() in (old.resolve(), new.resolve()))
 
 
@@ -127,7 +128,7 @@ def update(
         try:
             archive = out / folder.name if out and all_ else out
             done = coho.annual_update(
-                folder, archive, o.overrides(set_), language=language, **o.run_options(seed, engine, jobs, quiet)
+                folder, archive, o.overrides(set_), language=language, **run_options(seed, engine, jobs, quiet)
             )
         except InputError as error:
             problems.found += [f"{folder.name}: {problem}" if all_ else problem for problem in error.problems]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from coho_toolkit.engines.stan import Draws
+from coho_toolkit.messages import Message, say, sentences
 from coho_toolkit.verdicts import Diagnostic
 
 MAX_RHAT = 1.01
@@ -40,7 +41,7 @@ def _tree_depth(hits: int) -> Diagnostic:
     return Diagnostic("max_treedepth_hits", hits, None, note)
 
 
-def distrust(diagnostics: list[Diagnostic]) -> str | None:
+def distrust(diagnostics: list[Diagnostic]) -> Message | None:
     """A warning to show beside whatever comes from a sample that failed a check."""
     failed = [check.note for check in diagnostics if check.passed is False and check.note]
-    return " ".join(["Do not trust this posterior.", *failed]) if failed else None
+    return sentences(say("posterior.distrust", "Do not trust this posterior."), *failed) if failed else None

@@ -10,6 +10,7 @@ import numpy as np
 
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.inputs.settings.benchmarks import Sampling
+from coho_toolkit.messages import Message, say
 from coho_toolkit.resources import bundled
 
 StanData = Mapping[str, Any]
@@ -68,3 +69,8 @@ def chain_starts(start: Point, chains: int, seed: int) -> list[Point]:
         return np.where(value == 0, shift, value * np.exp(shift))  # no factor would move a zero
 
     return [{name: jittered(value) for name, value in start.items()} for _ in range(chains)]
+
+
+def fit_failed(error: FitError) -> Message:
+    """The note that stands in the place of what the fit would have given."""
+    return say("fit.failed", "The fit failed: {cause}.", cause=error.args[0])

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from coho_toolkit.inputs import limits
+from coho_toolkit.inputs.series import ages_at_return
 from coho_toolkit.inputs.settings.base import for_unit, named_units
 from coho_toolkit.inputs.settings.benchmarks import Distribution, Habitat, SingleMethod, StockRecruit, parts_of
 from coho_toolkit.inputs.settings.projection import CorrelationMatrix, Projection
@@ -103,7 +104,7 @@ def _projection(smu: Smu, settings: Settings, projection: Projection) -> Iterato
 
 
 def _ages(smu: Smu, projection: Projection) -> Iterator[str]:
-    observed = smu.ages
+    observed = ages_at_return(smu.broods.values(), smu.spawners, smu.settings.generation)
     ages = projection.ages or observed
     if projection.survival.lags is not None and len(projection.survival.lags) != len(ages):
         yield f".survival.lags: give one lag for each of the ages {listed(ages)}."

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from coho_toolkit.arrays import BoolArray, FloatArray, IntArray
+from coho_toolkit.messages import Message, say
 
 Line = Literal["odd", "even"]
 
@@ -12,9 +13,10 @@ PINK_AGE = 2
 _FEWEST_YEARS = 3
 _FEWEST_AMONG_COUNTS = 5  # where the other years hold zeros, or other CUs' counts, fewer could be chance
 
-TWO_LINES = (
+TWO_LINES = say(
+    "pink.two_lines",
     "Odd and even pink lines never spawn together, so the toolkit does not add them up. "
-    "Assess each line by itself, with cus."
+    "Assess each line by itself, with cus.",
 )
 
 
@@ -23,8 +25,10 @@ def on_line(years: IntArray, line: Line | None) -> BoolArray:
     return np.ones(len(years), np.bool_) if line is None else np.asarray(years % 2 == (line == "odd"))
 
 
-def off_year_note(line: Line | None) -> str:
-    return f"Not a year of the {line} line."
+def off_year_note(line: Line | None) -> Message:
+    if line == "odd":
+        return say("pink.not_odd", "Not a year of the odd line.")
+    return say("pink.not_even", "Not a year of the even line.")
 
 
 def _line_of(years: IntArray, fewest: int) -> Line | None:

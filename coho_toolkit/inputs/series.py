@@ -143,3 +143,10 @@ class Broods(_ReadOnlyArrays):
     def returned_by(self, year: int) -> Self:
         """The broods whose oldest fish had come back by that year."""
         return self.between(None, year - max(self.ages))
+
+
+def ages_at_return(broods: Iterable[Broods], spawners: Series, generation: int) -> list[int]:
+    """The ages of the brood table, or else one generation."""
+    one_generation = max(generation, spawners.step)
+    in_table = next((list(each.ages) for each in broods), [one_generation])
+    return [one_generation] if in_table == [1] and spawners.lines else in_table

@@ -41,26 +41,10 @@ class Smu(Source):
     def cus(self) -> list[str]:
         return list(dict.fromkeys(unit.cu for unit in self.spawners.units))
 
-    @property
-    def ages(self) -> list[int]:
-        """The ages at return: those of the brood table, or else one generation."""
-        one_generation = max(self.settings.generation, self.spawners.step)
-        in_table = next((list(each.ages) for each in self.broods.values()), [one_generation])
-        return [one_generation] if in_table == [1] and self.spawners.lines else in_table
-
     def units_named(self, names: Sequence[str] | None) -> list[Unit]:
         """The units with these names or in these CUs; all of them for None."""
         wanted = {fold(name) for name in names or ()}
         return [unit for unit in self.spawners.units if names is None or {fold(unit.name), fold(unit.cu)} & wanted]
-
-    def counts_in_generation(self, units: Sequence[Unit]) -> int:
-        """How many years' counts make a generational mean of these units' total. For a pink line that is one."""
-        return 1 if any(unit.line for unit in units) else self.settings.generation
-
-    def subpopulation_counts(self, cu: str) -> FloatArray:
-        """Spawners of one CU, as (year, sub-population)."""
-        parts = self.subpopulations or self.spawners
-        return parts.counts[:, [unit.cu == cu for unit in parts.units]]
 
     def as_of(self, year: int, without: Sequence[str] = ()) -> "Smu":
         """The data that an assessment in `year` would have had, less some CUs."""

@@ -2,16 +2,46 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from coho_toolkit.arrays import FloatArray
-from coho_toolkit.inputs.settings.benchmarks import StockRecruit
+from coho_toolkit.messages import Message, say
 from coho_toolkit.recruitment import ricker
-from coho_toolkit.recruitment.shapes import log_density_effect, power_points, smax
+from coho_toolkit.recruitment.shapes import DERISO_SHAPE, log_density_effect, power_points, smax
 
 _ARRAYS = ("log_alpha", "beta", "sigma", "gamma", "reference_log_survival", "phi")
+
+
+class Fraction(NamedTuple):
+    """A benchmark, as a share of one reference point."""
+
+    point: str
+    share: float = 1.0
+
+
+class Form(NamedTuple):
+    """What is the same in every draw: the kind of curve, and which of its reference points are the benchmarks."""
+
+    curve: str = "ricker"
+    deriso_shape: float = DERISO_SHAPE
+    depensation: float = 0.0
+    bias_corrected: bool = True  # the curve gives the mean of recruits, and not their median
+    lower: Fraction = Fraction("sgen")
+    upper: Fraction = Fraction("smsy", 0.8)
+
+    @property
+    def is_plain_ricker(self) -> bool:
+        return self.curve == "ricker" and not self.depensation
+
+
+def does_not_replace_itself(log_alpha: float) -> Message:
+    return say(
+        "curve.no_replacement",
+        "The stock does not replace itself (log_alpha {log_alpha:.3g}), so there is no Smsy or Sgen.",
+        log_alpha=log_alpha,
+    )
 
 
 @dataclass(frozen=True)
@@ -24,7 +54,7 @@ class Curves:
     gamma: FloatArray
     reference_log_survival: FloatArray
     phi: FloatArray | None = None
-    model: StockRecruit = StockRecruit()  # noqa: RUF009 - it is frozen
+    form: Form = Form()  # noqa: RUF009 - it cannot change
 
     def map(self, change: Callable[[FloatArray], Any]) -> "Curves":
         changed: dict[str, Any] = {
@@ -35,77 +65,98 @@ class Curves:
     def __getitem__(self, index: Any) -> "Curves":
         return self.map(lambda values: values[index])
 
+    def at_means(self) -> "Curves":
+        """The curves at the means of the draws, with that of the precision for sigma, as in Res. Doc. 2019/001."""
+        mean_precision = (self.sigma**-2).mean(axis=0)
+        return replace(self.map(lambda draws: draws.mean(axis=0)), sigma=mean_precision**-0.5)
+
     @property
     def variance(self) -> FloatArray:
-        """Of the log residuals."""
+        """The stationary variance of the log residuals."""
         return self.sigma**2 if self.phi is None else self.sigma**2 / (1 - self.phi**2)
 
     def _log_ratio(self, spawners: FloatArray, log_alpha: FloatArray, beta: FloatArray) -> FloatArray:
-        ratio = log_alpha + log_density_effect(self.model.curve, beta, spawners, self.model.deriso_shape)
-        return ratio - np.log1p(self.model.depensation / spawners) if self.model.depensation else ratio
+        form = self.form
+        ratio = log_alpha + log_density_effect(form.curve, beta, spawners, form.deriso_shape)
+        return ratio - np.log1p(form.depensation / spawners) if form.depensation else ratio
 
     def recruits(self, spawners: FloatArray) -> FloatArray:
         """Expected recruits at the reference survival; none from no spawners."""
         positive = np.maximum(spawners, 1e-100)
         return np.asarray(np.maximum(spawners, 0) * np.exp(self._log_ratio(positive, self.log_alpha, self.beta)))
 
+    def median_recruits(self, spawners: FloatArray) -> FloatArray:
+        """Recruits at the reference survival, with a residual of zero."""
+        correction = 0.5 * self.form.bias_corrected * self.variance
+        return np.asarray(self.recruits(spawners) * np.exp(-correction))
+
     def reference_points(self) -> dict[str, FloatArray]:
         """Sgen, Smsy, Srep, Umsy, and Smax, the spawners at most recruits; NaN where the curve has none."""
-        model = self.model
-        return {**self._yield_points(), "smax": smax(model.curve, self.beta, model.deriso_shape, model.depensation)}
+        form = self.form
+        return {**self._yield_points(), "smax": smax(form.curve, self.beta, form.deriso_shape, form.depensation)}
 
     def _yield_points(self) -> dict[str, FloatArray]:
         """The reference points that exist only where the stock replaces itself."""
-        if self.model.curve == "ricker" and not self.model.depensation:
+        form = self.form
+        if form.is_plain_ricker:
             exact = (ricker.sgen, ricker.smsy, ricker.srep, ricker.umsy)
             return {each.__name__: each(self.log_alpha, self.beta) for each in exact}
-        if self.model.curve == "power" and not self.model.depensation:
+        if form.curve == "power" and not form.depensation:
             return power_points(self.log_alpha, self.beta)
         from coho_toolkit.recruitment.roots import numerical_points
 
         beta = np.where(self.beta > 0, self.beta, np.nan)
-        log_scale = self.log_alpha / (1 - beta) if self.model.curve == "power" else -np.log(beta)
-        log_stretch = np.maximum(self.log_alpha, 0) * max(1, self.model.deriso_shape)
+        log_scale = self.log_alpha / (1 - beta) if form.curve == "power" else -np.log(beta)
+        log_stretch = np.maximum(self.log_alpha, 0) * max(1, form.deriso_shape)
         return numerical_points(
             lambda at, *curve: self._log_ratio(np.exp(at), *curve), self.log_alpha, beta, log_scale, log_stretch
         )
 
     def benchmarks(self, points: Mapping[str, FloatArray]) -> dict[str, FloatArray]:
-        """Reference points, led by the benchmarks that the model chooses from them."""
-        chosen = {"lower_benchmark": self.model.lower, "upper_benchmark": self.model.upper}
-        return {name: share * points[point] for name, rule in chosen.items() for point, share in rule.items()} | dict(
-            points
-        )
+        """Reference points, led by the benchmarks that the form chooses from them."""
+        lower, upper = self.form.lower, self.form.upper
+        return {
+            "lower_benchmark": lower.share * points[lower.point],
+            "upper_benchmark": upper.share * points[upper.point],
+            **points,
+        }
 
     def lower_benchmark(self) -> FloatArray:
-        if self.model.lower == {"sgen": 1} and self.model.curve == "ricker" and not self.model.depensation:
+        if self.form.is_plain_ricker and self.form.lower == Fraction("sgen"):
             return ricker.sgen(self.log_alpha, self.beta)  # projections ask for it trial by trial
         return self.benchmarks(self.reference_points())["lower_benchmark"]
 
-    def why_undefined(self) -> str | None:
-        """Why a single curve has no reference points."""
-        if self.model.curve == "density_independent":
-            return "A density-independent model has no Smsy or Sgen."
+    def why_undefined(self) -> Message | None:
+        """The note for a single curve that has no reference points."""
+        if self.form.curve == "density_independent":
+            return say("curve.density_independent", "A density-independent model has no Smsy or Sgen.")
         if self.beta <= 0:
-            return f"The data show no density dependence (beta {self.beta:.3g}), so there is no Smsy or Sgen."
+            return say(
+                "curve.no_density_dependence",
+                "The data show no density dependence (beta {beta:.3g}), so there is no Smsy or Sgen.",
+                beta=float(self.beta),
+            )
         if np.isnan(self.reference_points()["smsy"]):
-            return f"The stock does not replace itself (log_alpha {self.log_alpha:.3g}), so there is no Smsy or Sgen."
+            return does_not_replace_itself(float(self.log_alpha))
         return None
 
 
-def side_by_side(curves: list[Curves]) -> Curves:
-    """Units' draws as plain Ricker curves (draw, unit). Shorter samples repeat, which keeps draws of one fit together.
+def side_by_side(curves: Sequence[Curves]) -> Curves:
+    """Units' draws as (draw, unit). Shorter samples repeat, which keeps the draws of one fit together.
 
-    The units' models may differ, so the result has none of theirs.
+    The result has the units' form if they share one, and otherwise is of plain Ricker curves.
     """
     longest = max(each.log_alpha.size for each in curves)
-    stacked: dict[str, Any] = {
-        name: np.column_stack([np.resize(getattr(each, name), longest) for each in curves]) for name in _ARRAYS[:-1]
-    }
-    return Curves(**stacked)
+    stacked: dict[str, Any] = {}
+    for name in _ARRAYS:
+        columns = [getattr(each, name) for each in curves]
+        if any(column is not None for column in columns):
+            stacked[name] = np.column_stack([np.resize(0.0 if each is None else each, longest) for each in columns])
+    forms = {each.form for each in curves}
+    return Curves(**stacked, form=forms.pop() if len(forms) == 1 else Form())
 
 
-def lower_benchmarks(curves: Curves, models: Sequence[StockRecruit]) -> FloatArray:
-    """Each unit's lower benchmark by the rule of its own model, from curves with the units on their second axis."""
-    by_unit = [replace(curves[:, unit], model=model).lower_benchmark() for unit, model in enumerate(models)]
+def lower_benchmarks(curves: Curves, forms: Sequence[Form]) -> FloatArray:
+    """Each unit's lower benchmark by its own form, from curves with the units on their second axis."""
+    by_unit = [replace(curves[:, unit], form=form).lower_benchmark() for unit, form in enumerate(forms)]
     return np.stack(by_unit, axis=1)

@@ -8,10 +8,14 @@ from typing import Any
 import numpy as np
 
 from coho_toolkit.arrays import FloatArray, IntArray, unit_free
+from coho_toolkit.errors import CannotError
 from coho_toolkit.inputs.series import Broods
 from coho_toolkit.inputs.settings.benchmarks import StockRecruit
+from coho_toolkit.messages import say
 from coho_toolkit.recruitment import structure
-from coho_toolkit.recruitment.shapes import CODES
+from coho_toolkit.recruitment.codes import Density, curve_code
+from coho_toolkit.recruitment.curves import Form, Fraction
+from coho_toolkit.recruitment.population import FittedBroods
 
 FEWEST_BROODS = 4
 
@@ -44,12 +48,13 @@ class FitData:
         """Each brood's year, counted in its unit's own steps: the broods of a pink line are one step apart."""
         return np.concatenate([each.years // each.step for each in self.broods.values()] or [np.empty(0, np.int64)])
 
-    def by_brood_year(self, values: FloatArray) -> FloatArray:
-        """Values by brood as (brood year, unit); NaN where a unit lacks that year."""
-        years, rows = np.unique(self.column("years"), return_inverse=True)
-        table = np.full((len(years), len(self.broods)), np.nan)
-        table[rows, self.unit] = values
-        return table
+    def fitted_broods(self, unit: int, walk: FloatArray | None = None) -> FittedBroods:
+        """One unit's share of the data, and of a random walk (draw, brood)."""
+        broods, own = self.broods[self.names[unit]], self.unit == unit
+        productivity = None if walk is None else walk[:, own]
+        return FittedBroods(
+            broods, broods.spawners[None], broods.recruits[None], self.log_relative_survival[own], productivity
+        )
 
     @cached_property
     def scale(self) -> FloatArray:
@@ -81,7 +86,7 @@ class FitData:
         return np.asarray(np.log(self.column("survival")) - self.reference_log_survival[self.unit, None])
 
     @property
-    def density_is(self) -> int:
+    def density_is(self) -> Density:
         return structure.density_is(self.settings, bool(self.capacity_prior))
 
     def describe(self) -> dict[str, dict[str, Any]]:
@@ -90,7 +95,7 @@ class FitData:
             name: {
                 "broods": len(broods),
                 "productivity_years": structure.reference_period(broods, self.settings)
-                if self.settings.uses("productivity")
+                if self.settings.productivity != "constant"
                 else None,
                 "reference_survival": float(np.exp(reference)) if self.with_survival else None,
                 "capacity_prior": self.capacity_prior
@@ -117,7 +122,7 @@ class FitData:
             "age_share": unit_free(self.column("age_shares")) if self.with_survival else self.log_relative_survival,
             "log_relative_survival": unit_free(self.log_relative_survival),
             "bias_correction": int(self.settings.bias_correction),
-            "curve": CODES[settings.curve],
+            "curve": curve_code(settings.curve),
             "deriso_shape": settings.deriso_shape,
             "log_depensation": -np.log1p(unit_free(settings.depensation / spawners)),
             **structure.priors_for_stan(settings, self.scale, self.reference_log_survival, capacity),
@@ -131,16 +136,35 @@ class FitData:
         }
 
 
-def usable_broods(broods: Broods | None, settings: StockRecruit) -> Broods | str:
-    """The broods that the fit can use, or the reason why they cannot support one."""
+def form_of(settings: StockRecruit) -> Form:
+    (lower,), (upper,) = settings.lower.items(), settings.upper.items()
+    return Form(
+        curve=settings.curve,
+        deriso_shape=settings.deriso_shape,
+        depensation=settings.depensation,
+        bias_corrected=settings.bias_correction,
+        lower=Fraction(*lower),
+        upper=Fraction(*upper),
+    )
+
+
+def usable_broods(broods: Broods | None, settings: StockRecruit) -> Broods:
+    """The broods that the fit can use. Raises CannotError if they cannot support one."""
     if broods is None:
-        return "The brood table has no rows for it."
+        raise CannotError(say("fit.no_rows", "The brood table has no rows for it."))
     broods = broods.between(*(settings.brood_years or (None, None)))
     broods = broods.select(broods.usable(settings.survival))
     if len(broods) < FEWEST_BROODS:
-        return f"Only {len(broods)} broods are usable; a fit needs at least {FEWEST_BROODS}."
+        raise CannotError(
+            say(
+                "fit.few_broods",
+                "Only {count} broods are usable; a fit needs at least {fewest}.",
+                count=len(broods),
+                fewest=FEWEST_BROODS,
+            )
+        )
     if np.ptp(broods.spawners) == 0:
-        return "Spawners are the same in every brood, so no curve can be fitted."
+        raise CannotError(say("fit.no_contrast", "Spawners are the same in every brood, so no curve can be fitted."))
     if settings.productivity_years and not len(broods.between(*settings.productivity_years)):
-        return "No usable brood lies in productivity_years."
+        raise CannotError(say("fit.no_reference_brood", "No usable brood lies in productivity_years."))
     return broods

@@ -1,4 +1,4 @@
-"""What a projection takes from the brood table unless it is told otherwise."""
+"""What a simulation takes from a Population's broods unless it is told otherwise."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.lines import Line, on_line
 from coho_toolkit.inputs.series import Broods
 from coho_toolkit.inputs.settings.projection import Survival
-from coho_toolkit.inputs.smu import Smu
+from coho_toolkit.recruitment.population import Population
 
 
 class Spread(NamedTuple):
@@ -21,7 +21,7 @@ class Spread(NamedTuple):
 
 
 def _yearly_means(broods: Sequence[Broods], columns: Sequence[FloatArray]) -> Spread | None:
-    """Of each brood year's mean over the units, so that an index which they share counts once."""
+    """The spread of each brood year's mean over the units, so that an index which they share counts once."""
     years = np.concatenate([each.years for each in broods] or [np.empty(0, dtype=np.int64)])
     values = np.concatenate([*columns, np.empty(0)])
     known = np.isfinite(values)
@@ -35,7 +35,7 @@ def _yearly_means(broods: Sequence[Broods], columns: Sequence[FloatArray]) -> Sp
 
 
 def observed_shares(broods: Broods) -> FloatArray:
-    """(brood, age), for the broods that have them."""
+    """The age shares (brood, age) of the broods that have them."""
     return broods.age_shares[np.isfinite(broods.age_shares).all(axis=1)]
 
 
@@ -44,14 +44,14 @@ def _main_age(broods: Sequence[Broods]) -> int:
 
 
 def log_survival(broods: Sequence[Broods]) -> Spread | None:
-    """Of the main age."""
+    """The spread of the log survival of the commonest age."""
     broods = [each for each in broods if each.has_survival]
     columns = [each.survival[:, _main_age(broods)] for each in broods]
     return _yearly_means(broods, [np.log(np.where(column > 0, column, np.nan)) for column in columns])
 
 
 def exploitation(broods: Sequence[Broods]) -> Spread | None:
-    """Of the main age, where the rates are given for each age."""
+    """The spread of the exploitation rates: those of the commonest age, where they are given by age."""
     broods = [each for each in broods if each.exploitation.shape[1]]
     by_age = all(each.exploitation.shape[1] == len(each.ages) for each in broods)
     return _yearly_means(broods, [each.exploitation[:, _main_age(broods) if by_age else 0] for each in broods])
@@ -86,9 +86,9 @@ def returns_due(
     return due, filled
 
 
-def survival_spread(smu: Smu, given: Survival) -> Spread:
+def survival_spread(population: Population, given: Survival) -> Spread:
     """The distribution of log survival. Observed bounds move with a mean that the user gives."""
-    observed = log_survival(list(smu.broods.values()))
+    observed = log_survival(list(population.broods.values()))
     if observed is None:
         if given.log_mean is None or given.log_sd is None:
             raise InputError("projection.survival: the data hold no survival. Give log_mean and log_sd.")

@@ -4,16 +4,6 @@ import numpy as np
 
 from coho_toolkit.arrays import FloatArray
 
-# Stan's code for each curve.
-CODES = {
-    "ricker": 1,
-    "beverton_holt": 2,
-    "deriso": 3,
-    "hockey_stick": 4,
-    "logistic_hockey_stick": 5,
-    "power": 6,
-    "density_independent": 7,
-}
 DERISO_SHAPE = 0.9  # Res. Doc. 2019/001
 
 

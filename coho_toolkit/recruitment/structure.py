@@ -9,50 +9,57 @@ from scipy.linalg import block_diag
 from coho_toolkit.arrays import FloatArray, IntArray, unit_free
 from coho_toolkit.inputs.series import Broods
 from coho_toolkit.inputs.settings.benchmarks import StockRecruit
-
-BETA, LOG_BETA, LOGIT_BETA, SREP, ABSENT = range(5)  # what Stan's `density` is
+from coho_toolkit.recruitment.codes import Density
 
 # Curves that level off fit as well with any very high productivity, so they need some prior. These are free of the unit.
 WEAK_LOG_ALPHA = (1.5, 1.5)
 WEAK_DENSITY_SD = 1.5
+FLAT = (0.0, 0.0)  # Stan takes an SD of zero for a flat prior
 
 
-def density_is(settings: StockRecruit, has_capacity_prior: bool) -> int:
+def density_is(settings: StockRecruit, has_capacity_prior: bool) -> Density:
     if has_capacity_prior:
-        return SREP
-    by_curve = {
-        "density_independent": ABSENT,
-        "power": LOGIT_BETA,
-        "ricker": LOG_BETA if settings.priors.log_beta else BETA,
-    }
-    return by_curve.get(settings.curve, LOG_BETA)
+        return Density.SREP
+    if settings.curve == "density_independent":
+        return Density.ABSENT
+    if settings.curve == "power":
+        return Density.LOGIT_BETA
+    if settings.curve == "ricker" and not settings.priors.log_beta:
+        return Density.BETA
+    return Density.LOG_BETA
+
+
+def _density_prior(settings: StockRecruit, scale: FloatArray, capacity: FloatArray | None) -> FloatArray:
+    """The mean and SD of each unit's `density`, on Stan's scale, as (unit, 2)."""
+    if capacity is not None:
+        return unit_free(capacity / scale[:, None])
+    if prior := settings.priors.log_beta:
+        return np.column_stack([prior.mean + np.log(scale), np.full(len(scale), prior.sd)])
+    return np.tile([0.0, WEAK_DENSITY_SD], (len(scale), 1))
+
+
+def _log_alpha_prior(settings: StockRecruit) -> tuple[float, float]:
+    if prior := settings.priors.log_alpha:
+        return prior.mean, prior.sd
+    if settings.hierarchical or settings.curve not in ("ricker", "density_independent"):
+        return WEAK_LOG_ALPHA
+    return FLAT
 
 
 def priors_for_stan(
     settings: StockRecruit, scale: FloatArray, reference: FloatArray, capacity: FloatArray | None
 ) -> dict[str, Any]:
     """`capacity` is the mean and SD of each unit's Srep, in fish."""
-    priors, kind = settings.priors, density_is(settings, capacity is not None)
-    density = np.tile([0.0, WEAK_DENSITY_SD], (len(scale), 1))
-    if capacity is not None:
-        density = unit_free(capacity / scale[:, None])
-    elif priors.log_beta:
-        density = np.column_stack([priors.log_beta.mean + np.log(scale), np.full(len(scale), priors.log_beta.sd)])
-    needs_weak = settings.hierarchical or settings.curve not in ("ricker", "density_independent")
-    log_alpha = (
-        (priors.log_alpha.mean, priors.log_alpha.sd)
-        if priors.log_alpha
-        else WEAK_LOG_ALPHA
-        if needs_weak
-        else (0.0, 0.0)
-    )
+    priors = settings.priors
+    kind = density_is(settings, capacity is not None)
+    density = _density_prior(settings, scale, capacity)
     return {
-        "density_is": kind,
-        "has_density_prior": int(kind not in (BETA, ABSENT)),
+        "density_is": int(kind),
+        "has_density_prior": int(kind not in (Density.BETA, Density.ABSENT)),
         "density_mean": density[:, 0],
         "density_sd": density[:, 1],
         "prior_log_survival": unit_free(reference) * (priors.log_alpha is not None),
-        "log_alpha_prior": list(log_alpha),
+        "log_alpha_prior": list(_log_alpha_prior(settings)),
         "gamma_prior": [priors.gamma.mean, priors.gamma.sd],
         "precision_prior": [priors.precision.shape, priors.precision.rate],
         "hierarchical": int(settings.hierarchical),

@@ -8,12 +8,12 @@ import polars as pl
 from coho_toolkit.assessment import Assessment
 from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.inputs.series import Unit
-from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.bayes.estimate import BayesResult
 from coho_toolkit.lrp.logistic.diagnostics import influence
 from coho_toolkit.lrp.logistic.estimate import LogisticResult
+from coho_toolkit.recruitment.population import Population
 from coho_toolkit.results import projection_tables
-from coho_toolkit.results.schemas import Piece, frame
+from coho_toolkit.results.frames import Piece, frame
 from coho_toolkit.status.chance import MONTE_CARLO_ONLY, Chance, chance_below
 from coho_toolkit.status.fishery import fishery_by_year
 from coho_toolkit.status.means import aggregate_mean
@@ -30,18 +30,18 @@ def tabulate(assessment: Assessment) -> dict[str, pl.DataFrame]:
     benchmarks, logistic = assessment.benchmarks.items(), assessment.logistic.items()
     pieces: dict[str, Iterable[Piece]] = {}
     if "benchmarks" in steps:
-        pieces["benchmarks"] = (piece for name, each in benchmarks for piece in _estimates(smu, name, each))
-        if any(each.fits for _, each in benchmarks):
+        pieces["benchmarks"] = (piece for name, each in benchmarks for piece in _estimates(name, each))
+        if any(each.population.fitted() for _, each in benchmarks):
             pieces["recruitment_fit"] = (
-                piece for name, each in benchmarks for piece in _fitted_broods(smu, name, each)
+                piece for name, each in benchmarks for piece in _fitted_broods(name, each.population)
             )
             pieces["recruitment_curve"] = (
-                piece for name, each in benchmarks for piece in _fitted_curves(smu, name, each)
+                piece for name, each in benchmarks for piece in _fitted_curves(name, each.population)
             )
     if steps != {"status"}:
         pieces["diagnostics"] = _diagnostics(assessment)
     if steps != {"benchmarks"}:
-        pieces["aggregate"] = [aggregate_piece(smu)]
+        pieces["aggregate"] = [aggregate_piece(Population.counted(smu))]
         pieces["smu_status"] = _smu_statuses(assessment)
     if "status" in steps:
         statuses = assessment.statuses.items()
@@ -54,7 +54,9 @@ def tabulate(assessment: Assessment) -> dict[str, pl.DataFrame]:
             piece for name, each in logistic for piece in _logistic_curves(name, each, assessment.logistic_bayes[name])
         )
     if "projection" in steps:
-        pieces["projection_correlation"] = projection_tables.correlations(smu, assessment.projections)
+        pieces["projection_correlation"] = projection_tables.correlations(
+            Population.counted(smu), assessment.projections
+        )
     # A whole assessment writes these even when empty, so that none can linger from an earlier run.
     whole = steps >= {"benchmarks", "status"}
     if whole or steps & {"logistic", "projection"}:
@@ -71,40 +73,38 @@ def where(unit: Unit) -> Piece:
     return {"cu": unit.cu, "subpopulation": unit.subpopulation}
 
 
-def _estimates(smu: Smu, name: str, benchmark: Benchmark) -> Iterator[Piece]:
-    for unit in smu.spawners.units:
+def _estimates(name: str, benchmark: Benchmark) -> Iterator[Piece]:
+    for unit in benchmark.population.units:
         own = benchmark.units[unit.name]
         for row in own.estimates:
             yield {"benchmark": name, **where(unit), **row._asdict(), "in_use": row.estimator == own.estimator}
 
 
-def _fitted_broods(smu: Smu, name: str, benchmark: Benchmark) -> Iterator[Piece]:
-    for fit in benchmark.fits:
-        expected = fit.expected_log_recruits
-        for index, (unit, broods) in enumerate(fit.data.broods.items()):
-            own = expected[fit.data.unit == index]
-            yield {
-                "benchmark": name,
-                **where(smu.spawners.units[smu.spawners.column(unit)]),
-                "brood_year": broods.years,
-                "spawners": broods.spawners,
-                "recruits": broods.recruits,
-                "fitted": np.exp(own),
-                "residual": np.log(broods.recruits) - own,
-            }
+def _fitted_broods(name: str, population: Population) -> Iterator[Piece]:
+    for unit, fitted in population.fitted().items():
+        own = population.recruitment[unit]
+        yield {
+            "benchmark": name,
+            **where(population.unit(unit)),
+            "brood_year": fitted.broods.years,
+            "spawners": fitted.broods.spawners,
+            "recruits": fitted.broods.recruits,
+            "fitted": np.exp(own.expected_log_recruits()),
+            "residual": own.residuals(),
+        }
 
 
-def _fitted_curves(smu: Smu, name: str, benchmark: Benchmark) -> Iterator[Piece]:
+def _fitted_curves(name: str, population: Population) -> Iterator[Piece]:
     """At the reference survival: the point estimate, and the posterior's 95% band."""
-    for fit in benchmark.fits:
-        for index, (unit, broods) in enumerate(fit.data.broods.items()):
-            spawners = np.linspace(0, 1.15 * broods.spawners.max(), _CURVE_POINTS)
-            piece = {"benchmark": name, **where(smu.spawners.units[smu.spawners.column(unit)]), "spawners": spawners}
-            if fit.posterior:
-                every = -(-len(fit.posterior.curves.beta) // _CURVE_DRAWS)
-                drawn = fit.posterior.curves[::every, [index]].recruits(spawners)
-                piece["lower"], piece["upper"] = np.quantile(drawn, [0.025, 0.975], axis=0)
-            yield {**piece, "recruits": fit.point[index].recruits(spawners)}
+    for unit, fitted in population.fitted().items():
+        own = population.recruitment[unit]
+        spawners = np.linspace(0, 1.15 * fitted.broods.spawners.max(), _CURVE_POINTS)
+        piece = {"benchmark": name, **where(population.unit(unit)), "spawners": spawners}
+        if own.draws is not None:
+            every = -(-len(own.draws.beta) // _CURVE_DRAWS)
+            drawn = own.draws[::every, None].recruits(spawners)
+            piece["lower"], piece["upper"] = np.quantile(drawn, [0.025, 0.975], axis=0)
+        yield {**piece, "recruits": own.point.recruits(spawners)}
 
 
 def _diagnostics(assessment: Assessment) -> Iterator[Piece]:
@@ -119,9 +119,13 @@ def _diagnostics(assessment: Assessment) -> Iterator[Piece]:
     yield from projection_tables.diagnostics(assessment.projections)
 
 
-def aggregate_piece(smu: Smu) -> Piece:
-    total, means = smu.spawners.aggregate, aggregate_mean(smu)
-    return {"year": smu.spawners.years, "spawners": total, "generational_mean": means, **fishery_by_year(smu)._asdict()}
+def aggregate_piece(population: Population) -> Piece:
+    return {
+        "year": population.years,
+        "spawners": population.spawners.aggregate,
+        "generational_mean": aggregate_mean(population),
+        **fishery_by_year(population)._asdict(),
+    }
 
 
 def status_piece(status: UnitStatus, years: object, benchmark: str | None, method: str) -> Piece:
@@ -153,15 +157,15 @@ def _smu_statuses(assessment: Assessment) -> Iterator[Piece]:
         return {"benchmark": benchmark, "method": method, "year": smu.spawners.years, **columns, **chance.columns()}
 
     yield from (piece(*key, status.smu, status.chance_below) for key, status in assessment.statuses.items())
-    means = aggregate_mean(smu)
     for name, method, lrp in _logistic_lrps(assessment):
+        means = aggregate_mean(assessment.population(name))
         posterior = assessment.logistic_bayes[name].posterior if method == "logistic_bayes" else None
         chance = posterior.chance_above(lrp.probability, means) if posterior else chance_below(means, lrp)
-        verdicts = against_lrp(smu, lrp)
+        verdicts = against_lrp(assessment.population(name), lrp)
         yield {**piece(name, method, verdicts, Chance.without_notes(chance)), "probability": lrp.probability}
     for result in assessment.base_projections:
         for lrp in result.lrps:
-            verdicts = against_lrp(smu, lrp)
+            verdicts = against_lrp(assessment.population(result.benchmark), lrp)
             notes = [None if each.status == "unknown" else MONTE_CARLO_ONLY for each in verdicts]
             no_chance = Chance(np.full(len(verdicts), np.nan), notes)
             yield {**piece(result.benchmark, "projection", verdicts, no_chance), "probability": lrp.probability}

@@ -4,7 +4,7 @@ import io
 
 import polars as pl
 
-from coho_toolkit.results.schemas import schema
+from coho_toolkit.results.frames import schema
 
 # A spreadsheet would run a cell that starts so as a formula; after an apostrophe it shows it as text.
 _RISKY = r"('*[=+\-@\t\r])"

@@ -13,9 +13,9 @@ import polars as pl
 from coho_toolkit.errors import InputError
 from coho_toolkit.results import locks, swap
 from coho_toolkit.results.csv_files import from_csv
+from coho_toolkit.results.frames import is_table
 from coho_toolkit.results.migrations import migrated
 from coho_toolkit.results.record import FORMAT_VERSION, TOOLKIT, Content, Results, sha256
-from coho_toolkit.results.schemas import is_table
 from coho_toolkit.results.swap import RECORD, digest_of
 from coho_toolkit.text import listed
 

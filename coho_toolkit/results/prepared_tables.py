@@ -7,7 +7,7 @@ import polars as pl
 
 from coho_toolkit.prepare.brood_table import BroodTable
 from coho_toolkit.prepare.infill import Infilled
-from coho_toolkit.results.schemas import frame
+from coho_toolkit.results.frames import frame
 from coho_toolkit.text import listed
 
 

@@ -5,9 +5,10 @@ from itertools import combinations
 
 import numpy as np
 
-from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.projection.results import ProjectionResult
-from coho_toolkit.results.schemas import Piece
+from coho_toolkit.recruitment.correlation import spawner_correlation
+from coho_toolkit.recruitment.population import Population
+from coho_toolkit.results.frames import Piece
 
 
 def _whose(result: ProjectionResult) -> Piece:
@@ -39,11 +40,9 @@ def curves(results: Sequence[ProjectionResult]) -> Iterator[Piece]:
             yield {**_whose(result), **vars(curve), "probability": curve.probability, "monotone": curve.monotone}
 
 
-def correlations(smu: Smu, results: Sequence[ProjectionResult]) -> Iterator[Piece]:
+def correlations(population: Population, results: Sequence[ProjectionResult]) -> Iterator[Piece]:
     """Of spawners, for each pair of units."""
-    from coho_toolkit.recruitment.correlation import observed_correlation
-
-    observed, names = observed_correlation(smu), smu.spawners.names
+    observed, names = spawner_correlation(population), population.names
     for result in results:
         for pair in combinations(range(len(names)), 2) if result.correlation is not None else ():
             values = {"observed": observed[pair], "projected": np.asarray(result.correlation)[pair]}

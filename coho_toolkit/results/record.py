@@ -12,7 +12,7 @@ from typing import Any
 import polars as pl
 import tomli_w
 
-from coho_toolkit.results.schemas import frame
+from coho_toolkit.results.frames import frame
 from coho_toolkit.version import __version__
 
 FORMAT_VERSION = 1

@@ -10,7 +10,7 @@ from numba.core import caching
 
 from coho_toolkit.resources import cache_folder, is_intact, seal
 
-# numba's own check misses an edit to a module that a kernel calls.
+# numba checks a kernel's own file, but misses an edit to a module that it calls. Those are all in this folder.
 FOLDER = cache_folder("kernels", Path(__file__).parent.glob("*.py"), numba.__version__)
 
 

@@ -8,21 +8,27 @@ from scipy.special import ndtr
 
 from coho_toolkit.arrays import BoolArray, FloatArray, IntArray, exceeds
 from coho_toolkit.benchmarks.types import UnitBenchmark
+from coho_toolkit.messages import Message, say
 from coho_toolkit.status.zones import UnitStatus
-from coho_toolkit.text import listed
 from coho_toolkit.verdicts import Z95, Lrp, likelihood
 
 MOST_DRAWS = 10_000
 
-_NOT_MODELLED = "No chance is given: the counts and the thresholds are taken as exact, so no uncertainty was modelled."
-MONTE_CARLO_ONLY = "No chance is given: a projection's limits are Monte Carlo error, not the uncertainty of the LRP."
+_NOT_MODELLED = say(
+    "chance.not_modelled",
+    "No chance is given: the counts and the thresholds are taken as exact, so no uncertainty was modelled.",
+)
+MONTE_CARLO_ONLY = say(
+    "chance.monte_carlo_only",
+    "No chance is given: a projection's limits are Monte Carlo error, not the uncertainty of the LRP.",
+)
 
 
 class Chance(NamedTuple):
     """By year: the chance, NaN where there is none, and why there is none or what it leaves out."""
 
     values: FloatArray
-    notes: list[str | None]
+    notes: list[Message | None]
 
     @classmethod
     def without_notes(cls, values: FloatArray) -> "Chance":
@@ -75,7 +81,7 @@ def chance_of_red(risks: Sequence[Risk], skip_unknown: bool) -> Chance:
     return Chance(np.array([chance for chance, _ in by_year]), [note for _, note in by_year])
 
 
-def _qualified(risks: Sequence[Risk], year: int, chance: float, skip_unknown: bool) -> tuple[float, str | None]:
+def _qualified(risks: Sequence[Risk], year: int, chance: float, skip_unknown: bool) -> tuple[float, Message | None]:
     """One year's chance, withheld where it would rest on something whose uncertainty was not modelled."""
     unknown = [risk.name for risk in risks if risk.zones[year] == "unknown"]
     known = [risk for risk in risks if risk.zones[year] != "unknown"]
@@ -85,11 +91,18 @@ def _qualified(risks: Sequence[Risk], year: int, chance: float, skip_unknown: bo
     if len(exact) == len(known):
         return np.nan, _NOT_MODELLED
     if red := [risk.name for risk in exact if risk.zones[year] == "red"]:
-        return np.nan, f"No chance is given: no uncertainty was modelled for the red status of {listed(red)}."
+        return np.nan, say(
+            "chance.exact_red",
+            "No chance is given: no uncertainty was modelled for the red status of {units}.",
+            units=red,
+        )
     if unknown and not skip_unknown and chance < 1:
-        return np.nan, f"No chance is given: it depends on {listed(unknown)}, with no status."
+        return np.nan, say(
+            "chance.depends", "No chance is given: it depends on {units}, with no status.", units=unknown
+        )
     if exact:
-        return chance, f"The chance takes the status of {listed(risk.name for risk in exact)} as certain."
+        names = [risk.name for risk in exact]
+        return chance, say("chance.partly_certain", "The chance takes the status of {units} as certain.", units=names)
     return chance, None
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.inputs.series import Broods
-from coho_toolkit.inputs.smu import Smu
+from coho_toolkit.recruitment.population import Population
 
 
 class Fishery(NamedTuple):
@@ -33,13 +33,13 @@ def returns_and_catch(broods: Broods, years: IntArray) -> tuple[FloatArray, Floa
     return returns, catch
 
 
-def fishery_by_year(smu: Smu) -> Fishery:
+def fishery_by_year(population: Population) -> Fishery:
     """A catch column of the spawners file comes first; otherwise the brood table's exploitation rates give it."""
-    years = smu.spawners.years
-    catch, recruits = smu.spawners.catch.sum(axis=1), np.full(len(years), np.nan)
-    returns = catch + smu.spawners.aggregate
-    if all(name in smu.broods for name in smu.spawners.names):
-        recruits = np.sum([_on(years, each.years, each.recruits) for each in smu.broods.values()], axis=0)
+    years = population.spawners.years
+    catch, recruits = population.spawners.catch.sum(axis=1), np.full(len(years), np.nan)
+    returns = catch + population.spawners.aggregate
+    if all(name in population.broods for name in population.spawners.names):
+        recruits = np.sum([_on(years, each.years, each.recruits) for each in population.broods.values()], axis=0)
         if np.isnan(catch).all():
-            returns, catch = np.sum([returns_and_catch(each, years) for each in smu.broods.values()], axis=0)
+            returns, catch = np.sum([returns_and_catch(each, years) for each in population.broods.values()], axis=0)
     return Fishery(catch, catch / np.where(returns > 0, returns, np.nan), recruits)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from coho_toolkit.arrays import FloatArray
-from coho_toolkit.inputs.smu import Smu
+from coho_toolkit.recruitment.population import Population
 
 
 def trailing_windows(values: FloatArray, length: int) -> FloatArray:
@@ -24,6 +24,6 @@ def generational_mean(values: FloatArray, generation: int) -> FloatArray:
         return np.asarray(np.exp(trailing_windows(np.log(values), generation).mean(axis=-1)))
 
 
-def aggregate_mean(smu: Smu) -> FloatArray:
+def aggregate_mean(population: Population) -> FloatArray:
     """The generational mean of the SMU's spawners."""
-    return generational_mean(smu.spawners.aggregate, smu.counts_in_generation(smu.spawners.units))
+    return generational_mean(population.spawners.aggregate, population.counts_in_generation())

@@ -12,7 +12,8 @@ from coho_toolkit.inputs.rapid import RapidOptions, RapidSeries
 from coho_toolkit.inputs.series import Unit
 from coho_toolkit.inputs.settings.base import for_unit
 from coho_toolkit.inputs.settings.smu import RapidStatus
-from coho_toolkit.inputs.smu import Smu
+from coho_toolkit.messages import Message
+from coho_toolkit.recruitment.population import Population
 from coho_toolkit.status.by_benchmark import thresholds_by_year
 from coho_toolkit.status.means import generational_mean
 from coho_toolkit.status.metrics import long_term_trend, percent_change
@@ -20,17 +21,15 @@ from coho_toolkit.status.tree import Metrics, classify
 from coho_toolkit.status.zones import UnitStatus, Zone
 
 
-def series_of(smu: Smu, unit: Unit, benchmark: UnitBenchmark, settings: RapidStatus) -> RapidSeries:
+def series_of(population: Population, unit: Unit, benchmark: UnitBenchmark, settings: RapidStatus) -> RapidSeries:
     """A unit that a table of per-unit values does not name keeps the default."""
     options: dict[str, Any] = {}
     for option in fields(RapidOptions):
-        given, default = (
-            for_unit(getattr(settings, option.name), unit.name),
-            for_unit(getattr(RapidStatus(), option.name), ""),
-        )
+        given = for_unit(getattr(settings, option.name), unit.name)
+        default = for_unit(getattr(RapidStatus(), option.name), "")
         options[option.name] = default if given is None else given
-    options["generation"] = options["generation"] or smu.settings.generation
-    years, counts = smu.spawners.years, smu.spawners.counts[:, smu.spawners.column(unit.name)]
+    options["generation"] = options["generation"] or population.generation
+    years, counts = population.years, population.spawners_of(unit.name)
     options["line"] = options["line"] or unit.line or pink_line(years, counts, options["generation"])
     unit = replace(unit, line=options["line"])
     return RapidSeries(unit, years, counts, counts, *thresholds_by_year(benchmark, len(years)), RapidOptions(**options))
@@ -45,14 +44,13 @@ def rapid_status(series: RapidSeries) -> UnitStatus:
     if assessed.size:
         means[assessed] = generational_mean(series.abundance[assessed], generation)
         table[assessed] = np.column_stack(_metrics(series, assessed, means[assessed], generation))
-    label = "Generational mean" if options.dominant_year is None else "Dominant-year count"
     leaves = {
-        year: classify(Metrics(*row), label)
+        year: classify(Metrics(*row), by_dominant_year=options.dominant_year is not None)
         for year, row in zip(assessed.tolist(), table[assessed].tolist(), strict=True)
     }
     by_year = [leaves.get(year) for year in range(length)]
     zones: list[Zone] = [leaf.zone if leaf else "unknown" for leaf in by_year]
-    notes: list[str | None] = [leaf.reason if leaf else off_year_note(options.line) for leaf in by_year]
+    notes: list[Message | None] = [leaf.reason if leaf else off_year_note(options.line) for leaf in by_year]
     details = {
         "node": [leaf and leaf.node for leaf in by_year],
         "confidence": [leaf and leaf.confidence for leaf in by_year],

@@ -5,8 +5,16 @@ from typing import Any, Literal
 
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.inputs.series import Unit
+from coho_toolkit.messages import Message, say
 
 Zone = Literal["red", "amber", "green", "unknown"]
+
+ZONE_WORDS: dict[Zone, Message] = {
+    "red": say("zone.red", "red"),
+    "amber": say("zone.amber", "amber"),
+    "green": say("zone.green", "green"),
+    "unknown": say("zone.unknown", "unknown"),
+}
 
 
 @dataclass(frozen=True)
@@ -17,6 +25,6 @@ class UnitStatus:
     spawners: FloatArray
     generational_mean: FloatArray
     zones: list[Zone]
-    notes: list[str | None]
+    notes: list[Message | None]
     details: dict[str, Any] = field(default_factory=dict)
     compared: FloatArray | None = None  # the spawners, in the years when only the lower benchmark decides on red

@@ -27,8 +27,8 @@ SCENARIOS = {
 def both_methods(scenario: Scenario, count: int, seed: int) -> FloatArray:
     """(method, probability, series, estimate and limits), over the truth."""
     found = [
-        [[lrp[1:4] for lrp in method(smu, benchmark, SETTINGS.logistic, context).lrps] for method in METHODS.values()]
-        for smu, benchmark, context in scenario.fitted(count, seed)
+        [[lrp[1:4] for lrp in method(benchmark, SETTINGS.logistic, context).lrps] for method in METHODS.values()]
+        for benchmark, context in scenario.fitted(count, seed)
     ]
     return np.moveaxis(np.array(found) / scenario.truth()[:, None], 0, 2)
 

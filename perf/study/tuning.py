@@ -67,10 +67,10 @@ def _scenarios(kind: str, generator: np.random.Generator) -> Iterator[Scenario]:
 def all_versions(scenario: Scenario, count: int, seed: int) -> FloatArray:
     """(version, series, estimate and limits) at p = 0.5, over the truth."""
     found = []
-    for smu, benchmark, context in scenario.fitted(count, seed):
+    for benchmark, context in scenario.fitted(count, seed):
         for pooling, widths, discounts_runs in VERSIONS.values():
             draws = pooled_draws(benchmark, pooling, _DRAWS, context.seed) if pooling else benchmark.joint_draws(_DRAWS)
-            margins = find_margins(smu, benchmark, draws, SETTINGS.logistic)
+            margins = find_margins(benchmark, draws, SETTINGS.logistic)
             weight = year_weight(margins, SETTINGS.generation) if discounts_runs else 1.0
             found.append(posterior_of(margins, widths, weight).limits(0.5))
     return np.reshape(found, (count, -1, 3)).swapaxes(0, 1) / scenario.truth()[0]

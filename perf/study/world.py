@@ -144,10 +144,10 @@ class Scenario:
             }
             yield Smu(settings, series, None, broods).as_of(int(years[-1]))
 
-    def fitted(self, count: int, seed: int) -> Iterator[tuple[Smu, Benchmark, Context]]:
+    def fitted(self, count: int, seed: int) -> Iterator[tuple[Benchmark, Context]]:
         for index, smu in enumerate(self.smus(count, seed)):
             context = Context(seed=seed * count + index, engine="embedded", jobs=1)
-            yield smu, compute_benchmark(smu, "ricker", smu.settings.benchmarks["ricker"], context), context
+            yield compute_benchmark(smu, "ricker", smu.settings.benchmarks["ricker"], context), context
 
 
 def study(

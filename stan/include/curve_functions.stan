@@ -1,18 +1,18 @@
-/** log(R / S) - log_alpha for each curve. coho_toolkit/recruitment/shapes.py has the codes, and is its twin. */
+/** log(R / S) - log_alpha for each curve. coho_toolkit/recruitment/shapes.py is its twin. */
 vector log_density_effect(int curve, vector beta, vector spawners, real shape) {
   vector[rows(beta)] x = beta .* spawners;
-  if (curve == 1) {
+  if (curve == RICKER()) {
     return -x;
-  } else if (curve == 2) {
+  } else if (curve == BEVERTON_HOLT()) {
     return -log1p(x);
-  } else if (curve == 3) {
+  } else if (curve == DERISO()) {
     return -log1p(shape * x) / shape;
-  } else if (curve == 4) {
+  } else if (curve == HOCKEY_STICK()) {
     return -log(fmax(x, 1));
-  } else if (curve == 5) {
+  } else if (curve == LOGISTIC_HOCKEY_STICK()) {
     real q = log1p_exp(1);
     return log((1 - log1p_exp(1 - (1 + exp(-1)) * q * x) / q) ./ x);
-  } else if (curve == 6) {
+  } else if (curve == POWER()) {
     return (beta - 1) .* log(spawners);
   }
   return rep_vector(0, rows(beta));

@@ -11,10 +11,10 @@ int<lower=0, upper=1> bias_correction;
 // 0: the penalised likelihood that TMB maximises, with no bounds and so no Jacobian. 1: the posterior.
 int<lower=0, upper=1> posterior;
 
-int<lower=1, upper=7> curve;
+int curve;                                        // see codes.stan
 real deriso_shape;
 vector[n_broods] log_depensation;                 // log(S / (S + delta))
-int<lower=0, upper=4> density_is;                 // 0 beta, 1 log beta, 2 logit beta, 3 Srep, 4 absent
+int density_is;                                   // see codes.stan
 
 // Each prior is a mean and an SD, or for a precision a shape and a rate. An SD of 0 means a flat prior.
 vector[n_cus] density_mean;

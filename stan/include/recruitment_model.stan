@@ -1,12 +1,12 @@
 // Res. Doc. 2023/010, equations 8 to 14, and the variants of Res. Doc. 2019/001.
 vector[n_cus] beta = rep_vector(0, n_cus);
-if (density_is == 0) {
+if (density_is == BETA()) {
   beta = density;
-} else if (density_is == 1) {
+} else if (density_is == LOG_BETA()) {
   beta = exp(density);
-} else if (density_is == 2) {
+} else if (density_is == LOGIT_BETA()) {
   beta = inv_logit(density);
-} else if (density_is == 3) {
+} else if (density_is == SREP()) {
   beta = log_alpha ./ density;
 }
 vector[n_cus] sigma = exp(log_sigma);

@@ -1,7 +1,7 @@
 // log_alpha is the effective productivity: that at the CU's reference survival, and in its reference period.
-vector<lower=(posterior && density_is == 3 ? 0 : negative_infinity())>[n_cus] log_alpha;
+vector<lower=(posterior && density_is == SREP() ? 0 : negative_infinity())>[n_cus] log_alpha;
 // At the mode a plain beta may be negative: the data then show no density dependence.
-vector<lower=(posterior && (density_is == 0 || density_is == 3) ? 0 : negative_infinity())>[n_cus * (density_is != 4)] density;
+vector<lower=(posterior && (density_is == BETA() || density_is == SREP()) ? 0 : negative_infinity())>[n_cus * (density_is != ABSENT())] density;
 vector[n_cus] log_sigma;
 vector[n_ages > 0] gamma;
 vector[2 * hierarchical] hyper;                   // the mean of log_alpha over CUs, and the log of their SD

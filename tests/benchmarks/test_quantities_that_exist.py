@@ -8,12 +8,11 @@ from pytest import approx
 from support import ROOT, one, ricker, simulated_broods, write_smu
 
 import coho_toolkit as coho
-from coho_toolkit.inputs.settings.benchmarks import StockRecruit
-from coho_toolkit.recruitment.curves import Curves
+from coho_toolkit.recruitment.curves import Curves, Form
 
 
 def curve(log_alpha, beta, **model):
-    return Curves(*np.array([log_alpha, beta, 0.5, 0, 0]), model=StockRecruit(**model))
+    return Curves(*np.array([log_alpha, beta, 0.5, 0, 0]), form=Form(**model))
 
 
 def test_a_cu_far_above_a_share_of_smax_has_no_chance_of_red():

@@ -8,7 +8,7 @@ import pytest
 from support import ROOT, one, pick, run
 
 import coho_toolkit as coho
-from coho_toolkit.analyses.meta.inputs import check_regional
+from coho_toolkit.analyses.meta.inputs import read_meta
 from coho_toolkit.inputs.loading import read_document
 from coho_toolkit.results.folder import read_results
 
@@ -26,7 +26,7 @@ def example_in(folder):
 
 def problems(folder, overrides=None):
     with pytest.raises(coho.InputError) as caught:
-        check_regional(*read_document(folder, overrides))
+        coho.check_smu(folder, overrides)
     return str(caught.value)
 
 
@@ -61,7 +61,7 @@ def test_the_hindcast_covers_every_year_and_narrows_with_more_streams(short_fit)
 
 
 def test_hindcast_years_take_the_rates_of_their_broods(tmp_path):
-    meta = check_regional(*read_document(example_in(tmp_path / "smu"), HINDCAST)).meta
+    meta = read_meta(*read_document(example_in(tmp_path / "smu"), HINDCAST)).meta
     history, index = meta.histories["T"], meta.indices["Thompson"]
     assert (history.survival[-1], history.exploitation[-1]) == (index.survival[1996], index.exploitation[1996])
 

@@ -38,7 +38,7 @@ def test_no_failure_passes_for_a_disagreement(monkeypatch, error, status, said):
 
 
 def test_a_disagreement_exits_with_1(monkeypatch, tmp_path):
-    monkeypatch.setattr("coho_toolkit.cli.options.load", lambda *unused: None)
+    monkeypatch.setattr("coho_toolkit.cli.reviewing.load", lambda *unused: None)
     monkeypatch.setattr("coho_toolkit.cli.display.finish", lambda *unused: None)
     for passed, status in ((False, 1), (True, 0)):
         results = {"crosscheck": pl.DataFrame({"passed": [True, passed]})}

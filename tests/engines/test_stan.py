@@ -11,7 +11,7 @@ from coho_toolkit.engines.embedded import Density, EmbeddedEngine
 from coho_toolkit.engines.stan import FitError, chain_starts
 from coho_toolkit.inputs.settings.benchmarks import Sampling, StockRecruit
 from coho_toolkit.recruitment.data import FitData
-from coho_toolkit.recruitment.fit import least_squares_start
+from coho_toolkit.recruitment.starts import least_squares_start
 
 
 @pytest.fixture

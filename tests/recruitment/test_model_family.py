@@ -10,12 +10,13 @@ from scipy import stats
 from support import EXAMPLE, estimates, one, pick, problems_of, ricker, run, simulated_broods, write_smu
 
 import coho_toolkit as coho
-from coho_toolkit.analyses.comparison.performance import log_likelihood
+from coho_toolkit.analyses.comparison.performance import log_likelihood, predict
 from coho_toolkit.engines.embedded import Density
 from coho_toolkit.inputs.settings.benchmarks import StockRecruit
-from coho_toolkit.recruitment.curves import Curves
+from coho_toolkit.recruitment.curves import Curves, Form
 from coho_toolkit.recruitment.data import FitData
-from coho_toolkit.recruitment.fit import curves_at, least_squares_start
+from coho_toolkit.recruitment.fit import curves_at
+from coho_toolkit.recruitment.starts import least_squares_start
 
 A, B = 1.5, 2e-4
 CURVES = {
@@ -29,7 +30,7 @@ CURVES = {
 
 
 def curve(log_alpha, beta, **model):
-    return Curves(*np.array([log_alpha, beta, 0, 0, 0]), model=StockRecruit(**model))
+    return Curves(*np.array([log_alpha, beta, 0, 0, 0]), form=Form(**model))
 
 
 def fit(folder, broods, **model):
@@ -138,7 +139,9 @@ def test_the_ar1_likelihood_has_the_right_correction_and_counts_the_gap(tmp_path
     years, spawners, recruits = (broods[column].to_numpy() for column in ("brood_year", "spawners", "recruits"))
     joint = stats.multivariate_normal(1.5 - 1e-5 * spawners, 0.36 / 0.51 * 0.7 ** np.abs(years - years[:, None]))
     curves = curves_at(data, point)
-    assert log_likelihood(data, curves).sum() == approx(joint.logpdf(np.log(recruits / spawners)), abs=1e-5)
+    assert log_likelihood(np.log(recruits), predict(data.fitted_broods(0), curves[0])).sum() == approx(
+        joint.logpdf(np.log(recruits / spawners)), abs=1e-5
+    )
     assert [curves.reference_points()[key][0] for key in ("smsy", "sgen")] == approx([68_804.5, 12_184.6], abs=0.1)
     stan = Density("stock_recruit", data.for_stan(posterior=False))
     other = point | {"log_alpha": np.array([1.0])}

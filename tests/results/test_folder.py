@@ -10,7 +10,7 @@ from support import fixed, run, write_smu
 import coho_toolkit as coho
 from coho_toolkit.results import folder, swap
 from coho_toolkit.results.csv_files import from_csv, to_csv
-from coho_toolkit.results.schemas import frame
+from coho_toolkit.results.frames import frame
 
 
 def contents(path):

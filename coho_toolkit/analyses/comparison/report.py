@@ -13,11 +13,13 @@ from coho_toolkit.report.frames import distinct, groups, rows, values, where
 from coho_toolkit.report.language import Language
 from coho_toolkit.results.record import Results
 
+LEADS = True  # its sections come before those of the main job
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
 
-def comparison(results: Results, t: Language) -> Iterator[Section]:
+def sections(results: Results, t: Language) -> Iterator[Section]:
     if not results["comparison"].height:
         return
     notes, broods = Footnotes(t), results["comparison_broods"]

@@ -12,14 +12,17 @@ from coho_toolkit.analyses.crosscheck.comparison import (
     Comparison,
     at_mode,
 )
-from coho_toolkit.benchmarks.types import Benchmark, Fit
+from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.engines.r import Call
 from coho_toolkit.inputs.settings.base import for_unit
 from coho_toolkit.inputs.settings.smu import Logistic
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.logistic.estimate import LogisticResult
 from coho_toolkit.lrp.logistic.outcomes import Record
+from coho_toolkit.messages import say
 from coho_toolkit.recruitment.data import FitData
+from coho_toolkit.recruitment.fit import Fit
+from coho_toolkit.recruitment.support import PUBLISHED_FIT
 from coho_toolkit.verdicts import Z95
 
 _SMALLEST_DIAGNOSTIC = 1e-3  # differences in a tinier p value or correlation mean nothing
@@ -61,11 +64,17 @@ def fit_checks(
     smu: Smu, name: str, benchmark: Benchmark, logistic: LogisticResult | None
 ) -> Iterator[Check | Comparison]:
     settings = smu.settings.logistic_or_default
-    if logistic is not None and benchmark.why_incomplete():
+    if benchmark.lacking:
         logistic = None
     for fit in benchmark.fits:
-        if options := fit.data.settings.departures:
-            yield Comparison(name, "fit", note=f"Not compared: the R reference does not have {options}.")
+        if options := PUBLISHED_FIT.unsupported(fit.data.settings.model):
+            yield Comparison(
+                name,
+                "fit",
+                note=say(
+                    "crosscheck.not_in_r", "Not compared: the R reference does not have {options}.", options=options
+                ),
+            )
             continue
         yield _tmb_check(
             smu, name, benchmark, fit, logistic if fit.data.settings.estimator == "mle" else None, settings

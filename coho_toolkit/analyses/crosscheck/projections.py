@@ -13,15 +13,24 @@ from coho_toolkit.analyses.crosscheck.comparison import Comparison
 from coho_toolkit.analyses.crosscheck.fits import Check
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.engines.r import Call
+from coho_toolkit.inputs.settings.features import Feature
 from coho_toolkit.inputs.settings.projection import Projection
 from coho_toolkit.lrp.projection.binning import point_estimates
 from coho_toolkit.lrp.projection.results import ProjectionResult
 from coho_toolkit.lrp.projection.trials import Plan, count_trials, trajectories
+from coho_toolkit.messages import say
+from coho_toolkit.recruitment.support import PRIORS, Use
 
 TRIALS = 4000
 REPLICATES = 30
 STANDARD_DEVIATIONS = 4.5
 _MOST_DRAWS = 10_000
+
+R_PROJECTION = Use(
+    say("use.r_projection", "The projection in R"),
+    needs=Feature.CURVE,
+    supports=PRIORS | {Feature.FITTED_BROODS, Feature.OTHER_UPPER},
+)
 
 
 def projection_check(result: ProjectionResult, settings: Projection) -> Check:

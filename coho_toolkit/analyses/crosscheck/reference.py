@@ -19,6 +19,7 @@ from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.inputs.tables.decoding import require_file
 from coho_toolkit.lrp.logistic.estimate import LogisticResult
+from coho_toolkit.recruitment.support import PUBLISHED_FIT
 from coho_toolkit.verdicts import Z95
 
 _TEMPLATE_LIBRARY = "legacy_template"
@@ -48,7 +49,7 @@ def against_template(
     data = benchmark.fits[0].data if len(benchmark.fits) == 1 else None
     if (
         data is None
-        or data.settings.departures
+        or not PUBLISHED_FIT.accepts(data.settings.model)
         or data.names != smu.spawners.names
         or data.log_relative_survival.shape[1] != 2
         or data.settings.reference_survival != "mean"

@@ -9,8 +9,10 @@ from coho_toolkit.report.frames import distinct, groups, rows, where
 from coho_toolkit.report.language import Language
 from coho_toolkit.results.record import Results
 
+LEADS = False  # its sections come after those of the main job
 
-def crosscheck(results: Results, t: Language) -> Iterator[Section]:
+
+def sections(results: Results, t: Language) -> Iterator[Section]:
     table = results["crosscheck"]
     if not table.height:
         return

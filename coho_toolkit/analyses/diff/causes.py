@@ -10,8 +10,8 @@ import numpy as np
 from coho_toolkit.inputs.series import Unit
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.results.assessment_tables import where
+from coho_toolkit.results.frames import Piece
 from coho_toolkit.results.record import TOOLKIT
-from coho_toolkit.results.schemas import Piece
 from coho_toolkit.text import spans
 
 CAUSES = ("version", "revised_values", "new_years", "settings")

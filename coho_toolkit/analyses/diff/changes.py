@@ -5,8 +5,8 @@ from typing import Any
 
 import polars as pl
 
+from coho_toolkit.results.frames import Piece
 from coho_toolkit.results.record import Results
-from coho_toolkit.results.schemas import Piece
 
 Key = tuple[tuple[str, Any], ...]  # the columns that say which number it is
 

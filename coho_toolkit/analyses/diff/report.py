@@ -11,6 +11,8 @@ from coho_toolkit.report.language import Language
 from coho_toolkit.report.reference_points import ESTIMATORS
 from coho_toolkit.results.record import Results
 
+LEADS = True  # its sections come before those of the main job
+
 _CAUSES = {
     "new_years": "New years",
     "revised_values": "Revised values",
@@ -35,7 +37,7 @@ def _exact(t: Language, value: float | None) -> str:
     return t("missing") if value is None else t.digits(f"{value:,.10g}")
 
 
-def changes(results: Results, t: Language) -> Iterator[Section]:
+def sections(results: Results, t: Language) -> Iterator[Section]:
     if "diff" not in results.tables:
         return
     table = with_unit(results["diff"])

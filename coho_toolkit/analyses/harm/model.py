@@ -10,12 +10,12 @@ from scipy.special import expit, logit
 from coho_toolkit.analyses.harm.smolt_curves import SmoltFits, bootstrap
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.engines.context import Context
-from coho_toolkit.errors import InputError
+from coho_toolkit.errors import CannotError, InputError
 from coho_toolkit.inputs.settings.harvest import Harm
 from coho_toolkit.inputs.smolts import Smolts
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.logistic.diagnostics import lag_one_correlation
-from coho_toolkit.lrp.projection.support import why_lines_differ
+from coho_toolkit.recruitment.population import Population
 from coho_toolkit.simulation import streams
 from coho_toolkit.simulation.compiling import blocks
 from coho_toolkit.status.means import generational_mean
@@ -55,12 +55,15 @@ def survival_scenarios(smolts: Smolts, settings: Harm, step: int = 1) -> Iterato
 
 
 def plan_harm(smu: Smu, smolts: Smolts, settings: Harm, context: Context) -> HarmPlan:
-    if reason := why_lines_differ(smu):
-        raise InputError(f"{smu.source}: {reason}")
-    generation, step = smu.counts_in_generation(smu.spawners.units), smu.spawners.step
+    population = Population.counted(smu)
+    try:
+        population.require_one_calendar()
+    except CannotError as error:
+        raise InputError(f"{smu.source}: {error}") from error
+    generation, step = population.counts_in_generation(), population.spawners.step
     if min(settings.years) < step:
         raise InputError("harm.years: a pink line does not spawn again within one year. Give 2 or more.")
-    start = smu.spawners.aggregate[-generation:]
+    start = population.spawners.aggregate[-generation:]
     if len(start) < generation or not (start > 0).all():
         raise InputError(
             f"harm: the simulation starts from the SMU's spawners in the last {generation} years. Fill them in, or set last_year."

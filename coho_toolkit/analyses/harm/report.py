@@ -12,6 +12,8 @@ from coho_toolkit.report.frames import distinct, groups, rows, values, where
 from coho_toolkit.report.language import Language
 from coho_toolkit.results.record import Results
 
+LEADS = True  # its sections come before those of the main job
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
@@ -21,7 +23,7 @@ _CURVES = {"ricker": "Ricker", "beverton_holt": "Beverton-Holt", "hockey_stick":
 _TRENDS = {"end_points": "End points", "log_linear": "Log-linear", "smoothed": "Smoothed"}
 
 
-def harm(results: Results, t: Language) -> Iterator[Section]:
+def sections(results: Results, t: Language) -> Iterator[Section]:
     table = results["allowable_harm"]
     if not table.height:
         return

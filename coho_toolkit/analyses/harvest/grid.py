@@ -13,7 +13,6 @@ from coho_toolkit.engines.context import Context
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.settings.harvest import Harvest
 from coho_toolkit.inputs.smu import Smu
-from coho_toolkit.recruitment.fit import expected_log_recruits, median_recruits
 from coho_toolkit.recruitment.observed import observed_shares
 from coho_toolkit.simulation import streams
 from coho_toolkit.simulation.compiling import LANES, blocks
@@ -45,13 +44,13 @@ class Limit(NamedTuple):
 
 
 def plan_grid(smu: Smu, model: Model, settings: Harvest, targets: Mapping[str, Target], context: Context) -> GridPlan:
-    reference = np.exp(model.data.reference_log_survival.mean())
+    reference = np.exp(model.draws.reference_log_survival[0].mean())
     survival = settings.survival or [min(1.0, float(f"{reference * each:.2g}")) for each in _SURVIVAL_MULTIPLES]
-    if not model.data.with_survival:
+    if not model.fitted[0].log_relative_survival.size:
         survival = [np.nan]
         context.warn(f"Benchmark {model.name} has no survival term, so its grid is over exploitation alone.")
     series, step = smu.harvest_start or smu.spawners, smu.spawners.step
-    generation, ages = smu.counts_in_generation(smu.spawners.units), [age // step for age in smu.ages]
+    generation, ages = model.population.counts_in_generation(), [age // step for age in model.population.ages]
     needed = max(generation - 1, *ages)
     start = series.counts[smu.spawners.units[0].spawns_in(series.years)][-needed:]
     if settings.years < step:
@@ -60,7 +59,7 @@ def plan_grid(smu: Smu, model: Model, settings: Harvest, targets: Mapping[str, T
         raise InputError(
             f"harvest: the simulation starts from every CU's spawners in the last {needed * step} years. Fill them in, or set last_year."
         )
-    if not all(observed_shares(broods).size for broods in model.data.broods.values()):
+    if not all(observed_shares(each.broods).size for each in model.fitted):
         raise InputError("harvest: a CU has no recruits by age. Give them for every CU, or for none.")
     steps, seed = settings.years // step, context.seed_for("harvest")
     return GridPlan(model, settings, targets, np.unique(survival), start, ages, steps, generation, seed)
@@ -88,19 +87,19 @@ def simulate_block(plan: GridPlan, block: int) -> FloatArray:
 
     Every cell of the grid uses the same draws and deviations. Arrays are (unit, rate, survival, trial).
     """
-    data, settings = plan.model.data, plan.settings
-    units, ages = len(data.names), plan.ages
-    drawn = plan.model.posterior.curves[
-        streams.pick_draws(plan.seed, block, 1, len(plan.model.posterior.curves.beta))[0]
-    ]
-    years, year = np.unique(data.column("years"), return_inverse=True)
-    residuals = np.full((LANES, len(years), units), np.nan)
-    residuals[:, year, data.unit] = np.log(data.column("recruits")) - expected_log_recruits(data, drawn)
+    population, settings = plan.model.population, plan.settings
+    units, ages = len(population.names), plan.ages
+    drawn = plan.model.draws[streams.pick_draws(plan.seed, block, 1, len(plan.model.draws.beta))[0]]
+    by_unit = {
+        name: replace(population.recruitment[name], draws=drawn[:, unit]).residual_draws()
+        for unit, name in enumerate(population.names)
+    }
+    residuals = population.by_brood_year(by_unit, population.names)
     shared_mean, shared_sd, own_mean, own_sd, rho = (each.T[:, None, None] for each in residual_moments(residuals))
     curves = drawn.map(lambda values: values.T[:, None, None])
     change = np.nan_to_num(np.log(plan.survival)[:, None] - curves.reference_log_survival)
     curves = replace(curves, log_alpha=curves.log_alpha + curves.gamma * change)
-    shares = np.array([observed_shares(broods).mean(axis=0) for broods in data.broods.values()]).T[
+    shares = np.array([observed_shares(each.broods).mean(axis=0) for each in plan.model.fitted]).T[
         ..., None, None, None
     ]
     rates, sd = np.array(settings.exploitation)[:, None, None], settings.implementation_sd
@@ -120,7 +119,7 @@ def simulate_block(plan: GridPlan, block: int) -> FloatArray:
         )
         escaping = 1 - np.minimum(rates * np.exp(sd * normals[1 + units :] - sd**2 / 2), 1)
         survivors = np.minimum(
-            median_recruits(data, curves, spawners) * (np.exp(deviation) * escaping), 1e14
+            curves.median_recruits(spawners) * (np.exp(deviation) * escaping), 1e14
         )  # keeps products finite
         for age, share in zip(ages, shares, strict=True):
             if step + age >= 0:

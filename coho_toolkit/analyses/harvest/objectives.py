@@ -8,12 +8,13 @@ from scipy.special import logit
 from coho_toolkit.arrays import BoolArray, FloatArray
 from coho_toolkit.benchmarks.distribution import how_many
 from coho_toolkit.benchmarks.types import Benchmark, Thresholds
-from coho_toolkit.errors import InputError
+from coho_toolkit.errors import CannotError, InputError
 from coho_toolkit.inputs.settings.base import for_unit
 from coho_toolkit.inputs.settings.harvest import FromSubpopulations, Harvest
 from coho_toolkit.inputs.smu import Smu
-from coho_toolkit.lrp.logistic.estimate import why_unfittable
 from coho_toolkit.lrp.logistic.glm import Outcomes, fit_glm
+from coho_toolkit.lrp.logistic.outcomes import require_fittable
+from coho_toolkit.recruitment.population import Population
 
 DEFAULT = "lower_benchmark_all_cus"
 _FEWEST_YEARS = 5
@@ -45,16 +46,18 @@ def targets(smu: Smu, settings: Harvest, benchmark: Benchmark) -> dict[str, Targ
             found[name] = Target(np.array(given, dtype=float), objective.smu is not None, [None] * len(given))
     if found:
         return found
-    if reason := benchmark.why_incomplete():
+    try:
+        benchmark.require_complete()
+    except CannotError as error:
         raise InputError(
-            f"harvest.objectives: none is given, and the lower benchmarks cannot stand in. {reason} Give an objective."
-        )
+            f"harvest.objectives: none is given, and the lower benchmarks cannot stand in. {error} Give an objective."
+        ) from error
     lower = [rule.lower for name in names if isinstance(rule := benchmark.units[name].rule, Thresholds)]
     return {DEFAULT: Target(np.array(lower), False, [None] * len(lower))}
 
 
 def _from_subpopulations(smu: Smu, name: str, rule: FromSubpopulations) -> Target:
-    parts = [smu.subpopulation_counts(cu) for cu in smu.cus]
+    parts = [Population.counted(smu).subpopulation_counts(cu) for cu in smu.cus]
     totals = np.column_stack([each.sum(axis=1) for each in parts])
     met = np.column_stack(
         [(each >= rule.threshold).sum(axis=1) >= how_many(rule.share, each.shape[1]) for each in parts]
@@ -87,7 +90,9 @@ def _spawners_needed(totals: FloatArray, met: BoolArray, probability: float) -> 
             totals[met].min()
         ), "No regression is possible: this is the lowest count that met it, and all higher ones did."
     outcomes = Outcomes(totals, met.astype(float), 1)
-    if why_unfittable(outcomes, _FEWEST_YEARS):
+    try:
+        require_fittable(outcomes, _FEWEST_YEARS)
+    except CannotError:
         return None
     intercept, slope = fit_glm(outcomes.design, outcomes.share, np.ones(len(totals)))[0]
     needed = float((logit(probability) - intercept) / slope * totals.mean())

@@ -13,13 +13,15 @@ from coho_toolkit.report.frames import Row, distinct, groups, rows, values, wher
 from coho_toolkit.report.language import NOTHING, Language
 from coho_toolkit.results.record import Results
 
+LEADS = True  # its sections come before those of the main job
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
 _LEVELS = (0.1, 0.25, 0.5, 0.75, 0.9)
 
 
-def harvest(results: Results, t: Language) -> Iterator[Section]:
+def sections(results: Results, t: Language) -> Iterator[Section]:
     if results["harvest_grid"].height:
         yield Section(t("Harvest grid"), list(_grid(results, t)), in_summary=True)
     if results["harvest_history"].height:

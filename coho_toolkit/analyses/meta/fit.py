@@ -12,7 +12,7 @@ from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.convergence import convergence
 from coho_toolkit.engines.stan import FitError, Point, StanData
 from coho_toolkit.inputs.settings.benchmarks import Sampling
-from coho_toolkit.recruitment.shapes import CODES
+from coho_toolkit.recruitment.codes import curve_code
 from coho_toolkit.verdicts import Diagnostic
 
 PROGRAM = "spawner_smolt"
@@ -64,7 +64,7 @@ def stan_data(model: str, data: SmoltData) -> StanData:
         "n_rows": len(data.stream),
         "n_streams": len(data.names),
         "depensatory": int(model == "depensatory"),
-        "curve": CODES[shape],
+        "curve": curve_code(shape),
         "log_capacity_factor": float(np.log(factor)),
         "stream": data.stream + 1,
         "spawners": data.spawners,

@@ -10,8 +10,8 @@ from coho_toolkit.analyses.meta.statistics import FitStatistics, fit_alone
 from coho_toolkit.analyses.meta.streams import SmoltData
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.engines.convergence import distrust
-from coho_toolkit.results.schemas import Piece
-from coho_toolkit.text import sentences
+from coho_toolkit.messages import sentences
+from coho_toolkit.results.frames import Piece
 
 Rows = Iterator[tuple[str, Piece]]  # a table's name, and a piece of it
 

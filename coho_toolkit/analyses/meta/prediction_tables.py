@@ -10,8 +10,8 @@ from coho_toolkit.analyses.meta.inputs import MetaInputs
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.convergence import distrust
-from coho_toolkit.results.schemas import Piece
-from coho_toolkit.text import sentences
+from coho_toolkit.messages import sentences
+from coho_toolkit.results.frames import Piece
 
 _NEW_STREAMS = 400_000
 _RATE_BINS = np.linspace(0, 1, 11)

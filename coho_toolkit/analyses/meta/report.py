@@ -15,8 +15,10 @@ from coho_toolkit.report.frames import Row, distinct, groups, rows, where
 from coho_toolkit.report.language import NOTHING, Language
 from coho_toolkit.results.record import Results
 
+LEADS = False  # its sections come after those of the main job
 
-def meta(results: Results, t: Language) -> Iterator[Section]:
+
+def sections(results: Results, t: Language) -> Iterator[Section]:
     if not results["meta"].height:
         return
     doubted = distinct(where(results["diagnostics"], method="meta", passed=False), "benchmark")

@@ -5,8 +5,8 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from coho_toolkit.analyses.meta.inputs import PolicyScenario
 from coho_toolkit.analyses.policies import metapopulation
+from coho_toolkit.analyses.policies.inputs import PolicyScenario
 from coho_toolkit.analyses.policies.metapopulation import MEASURES, Metapopulation, Populations, Rules
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.engines.context import Context

@@ -15,6 +15,8 @@ from coho_toolkit.report.frames import distinct, groups, rows, values, where
 from coho_toolkit.report.language import Language
 from coho_toolkit.results.record import Results
 
+LEADS = False  # its sections come after those of the main job
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure as Canvas
@@ -33,7 +35,7 @@ def _measure_names(t: Language) -> dict[str, str]:
     }
 
 
-def policies(results: Results, t: Language) -> Iterator[Section]:
+def sections(results: Results, t: Language) -> Iterator[Section]:
     table = results["policies"]
     if not table.height:
         return

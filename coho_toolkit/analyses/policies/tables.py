@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import polars as pl
 
-from coho_toolkit.analyses.meta.inputs import PolicyScenario
+from coho_toolkit.analyses.policies.inputs import PolicyScenario
 from coho_toolkit.analyses.policies.metapopulation import MEASURES
 from coho_toolkit.arrays import FloatArray
-from coho_toolkit.results.schemas import Piece, frame
+from coho_toolkit.results.frames import Piece, frame
 
 _PERCENTILES = (10, 25, 50, 75, 90)
 

@@ -14,6 +14,8 @@ from coho_toolkit.report.frames import distinct, groups, method_label, rows, val
 from coho_toolkit.report.language import Language
 from coho_toolkit.results.record import Results
 
+LEADS = False  # its sections come after those of the main job
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
@@ -21,7 +23,7 @@ _YEARS_WITH_DROPS = 4
 _HIGHEST_RATIO = 6
 
 
-def retrospective(results: Results, t: Language) -> Iterator[Section]:
+def sections(results: Results, t: Language) -> Iterator[Section]:
     table = results["retro"].filter(pl.col("probability") == pl.col("probability").min().over("method"))
     if not table.height:
         return

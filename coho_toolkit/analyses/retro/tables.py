@@ -6,7 +6,7 @@ import polars as pl
 
 from coho_toolkit.lrp.retrospective import Look
 from coho_toolkit.results.assessment_tables import where
-from coho_toolkit.results.schemas import frame
+from coho_toolkit.results.frames import frame
 
 
 def retro_tables(looks: Iterable[Look]) -> dict[str, pl.DataFrame]:

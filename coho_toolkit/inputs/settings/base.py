@@ -5,6 +5,7 @@ from typing import Annotated, Any, TypeVar, overload
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, Tag
 
+from coho_toolkit.inputs.settings.features import Feature, Model
 from coho_toolkit.text import fold
 
 Value = TypeVar("Value")
@@ -22,6 +23,15 @@ class Method(Section):
     """A benchmark method, for all CUs or for some."""
 
     cus: Annotated[list[str] | None, ByUnit] = None
+    method: str
+
+    @property
+    def model(self) -> Model:
+        """What the method is, known before anything is fitted."""
+        return Model(self.method, self._features())
+
+    def _features(self) -> dict[Feature, str]:
+        return {}
 
 
 def shape_of(value: Any) -> str:

@@ -15,6 +15,7 @@ from coho_toolkit.inputs.settings.base import (
     YearRange,
     shape_of,
 )
+from coho_toolkit.inputs.settings.features import Feature
 from coho_toolkit.inputs.settings.stock_recruit import Sampling as Sampling
 from coho_toolkit.inputs.settings.stock_recruit import StockRecruit as StockRecruit
 from coho_toolkit.text import did_you_mean
@@ -105,6 +106,9 @@ class Habitat(Method):
         if not self.srep and self.area_model is None:
             raise ValueError("give srep for each CU, or an area_model and watershed areas")
         return self
+
+    def _features(self) -> dict[Feature, str]:
+        return {} if self.sigma is None else {Feature.CURVE: "sigma"}
 
 
 METHODS = ("stock_recruit", "habitat", "percentile", "distribution", "fixed", "mixed")

@@ -14,6 +14,7 @@ from coho_toolkit.inputs.settings.base import (
     Section,
     YearRange,
 )
+from coho_toolkit.inputs.settings.features import Feature
 
 
 class Sampling(Section):
@@ -104,57 +105,57 @@ class StockRecruit(Method):
 
     @model_validator(mode="after")
     def _options_fit_together(self) -> Self:
-        walks, peaked = (
-            self.productivity == "random_walk",
-            self.curve in ("ricker", "hockey_stick") or (self.curve == "deriso" and self.deriso_shape < 1),
-        )
-        for clash, problem in (
-            (
-                self.estimator == "mle" and not self.has_mode,
-                f'{self.uses(*_WITHOUT_MODE)} has no usable mode; set estimator = "posterior"',
-            ),
-            (
-                self.capacity_prior and self.curve != "ricker",
-                f"capacity_prior is for the Ricker curve, not {self.curve}; use priors.log_beta",
-            ),
-            (
-                self.priors.log_beta and (self.capacity_prior or self.curve in ("power", "density_independent")),
-                "priors.log_beta has no part in this model; remove it",
-            ),
-            (
-                walks and (self.hierarchical or self.residuals == "ar1"),
-                "a random walk goes with neither hierarchical nor ar1; choose one",
-            ),
-            (self.productivity_years and not walks, 'productivity_years needs productivity = "random_walk"'),
-            (
-                "smax" in (*self.lower, *self.upper) and not peaked,
-                f"the {self.curve} curve has no maximum, so no smax; use smsy",
-            ),
-        ):
-            if clash:
-                raise ValueError(problem)
+        walks = self.productivity == "random_walk"
+        peaked = self.curve in ("ricker", "hockey_stick") or (self.curve == "deriso" and self.deriso_shape < 1)
+        if self.estimator == "mle" and not self.has_mode:
+            options = ", ".join(self._as_written(key) for key in self._without_mode)
+            raise ValueError(f'{options} has no usable mode; set estimator = "posterior"')
+        if self.capacity_prior and self.curve != "ricker":
+            raise ValueError(f"capacity_prior is for the Ricker curve, not {self.curve}; use priors.log_beta")
+        if self.priors.log_beta and (self.capacity_prior or self.curve in ("power", "density_independent")):
+            raise ValueError("priors.log_beta has no part in this model; remove it")
+        if walks and (self.hierarchical or self.residuals == "ar1"):
+            raise ValueError("a random walk goes with neither hierarchical nor ar1; choose one")
+        if self.productivity_years and not walks:
+            raise ValueError('productivity_years needs productivity = "random_walk"')
+        if "smax" in (*self.lower, *self.upper) and not peaked:
+            raise ValueError(f"the {self.curve} curve has no maximum, so no smax; use smsy")
         return self
 
     @property
-    def has_mode(self) -> bool:
-        return not any(getattr(self, key) == value for key, value in _WITHOUT_MODE.items())
-
-    def uses(self, *keys: str) -> str:
-        """Those of these options that are not at their default, by name; empty if all are."""
-        changed = [
-            (key, getattr(self, key)) for key in keys if getattr(self, key) != type(self).model_fields[key].default
-        ]
-        return ", ".join(
-            key if isinstance(value, bool | dict | Section) else f"{key} = {value}" for key, value in changed
-        )
+    def _without_mode(self) -> list[str]:
+        return [key for key, value in _WITHOUT_MODE.items() if getattr(self, key) == value]
 
     @property
-    def departures(self) -> str:
-        """How it differs from the model and benchmarks of Res. Doc. 2023/010."""
-        return self.uses(
-            "curve", "depensation", "hierarchical", "residuals", "productivity", "priors", "lower", "upper"
-        )
+    def has_mode(self) -> bool:
+        return not self._without_mode
 
+    def _as_written(self, key: str) -> str:
+        value = getattr(self, key)
+        return key if isinstance(value, bool | dict | Section) else f"{key} = {value}"
+
+    def _features(self) -> dict[Feature, str]:
+        features = dict.fromkeys((Feature.CURVE, Feature.FITTED_BROODS), f"method = {self.method}")
+        for key, feature in _FEATURE_OF_KEY.items():
+            if getattr(self, key) != type(self).model_fields[key].default:
+                features[feature] = self._as_written(key)
+        if self.priors.log_beta:
+            features[Feature.DENSITY_PRIOR] = "priors"
+        return features
+
+
+# The feature that each key brings when it is not at its default.
+_FEATURE_OF_KEY = {
+    "curve": Feature.OTHER_CURVE,
+    "depensation": Feature.DEPENSATION,
+    "hierarchical": Feature.HIERARCHY,
+    "residuals": Feature.AUTOCORRELATION,
+    "productivity": Feature.CHANGING_PRODUCTIVITY,
+    "capacity_prior": Feature.SREP_PRIOR,
+    "priors": Feature.OTHER_PRIORS,
+    "lower": Feature.OTHER_LOWER,
+    "upper": Feature.OTHER_UPPER,
+}
 
 # A hierarchy or a walk would collapse at its mode, and the hockey stick's corner leaves no curvature.
 _WITHOUT_MODE = {"hierarchical": True, "productivity": "random_walk", "curve": "hockey_stick"}

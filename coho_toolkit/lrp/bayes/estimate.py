@@ -8,17 +8,16 @@ from coho_toolkit.arrays import unit_free
 from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.convergence import distrust
+from coho_toolkit.errors import CannotError
 from coho_toolkit.inputs.settings.smu import Logistic
-from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.bayes.checks import bayes_checks
 from coho_toolkit.lrp.bayes.grid import GridPosterior, integrate
 from coho_toolkit.lrp.bayes.margins import Margins, find_margins
 from coho_toolkit.lrp.bayes.pooling import Pooling, pooled_draws
 from coho_toolkit.lrp.bayes.prior import Widths, prior_for, year_weight
-from coho_toolkit.lrp.logistic.estimate import outside_range
-from coho_toolkit.lrp.logistic.outcomes import why_no_aggregate
-from coho_toolkit.text import listed, sentences
-from coho_toolkit.verdicts import Diagnostic, Lrp
+from coho_toolkit.lrp.logistic.outcomes import outside_range
+from coho_toolkit.messages import say, sentences
+from coho_toolkit.verdicts import Diagnostic, Lrp, no_estimates
 
 MOST_DRAWS = 2000
 
@@ -37,27 +36,35 @@ def posterior_of(margins: Margins, widths: Widths, weight: float) -> GridPosteri
     return replace(posterior, lrp=posterior.lrp * scale)
 
 
-def logistic_bayes_lrp(smu: Smu, benchmark: Benchmark, settings: Logistic, context: Context) -> BayesResult:
-    without_draws = Benchmark(
-        {
-            name: each
-            for name, each in benchmark.units.items()
-            if each.lower_draws is None or np.isnan(each.lower_draws).all()
-        }
-    )
-    draws = pooled_draws(benchmark, Pooling(), MOST_DRAWS, context.seed_for("pooling"))
-    margins, reason = (
-        find_margins(smu, benchmark, draws, settings),
-        why_no_aggregate(smu) or without_draws.why_incomplete(),
-    )
-    if reason or not (margins.margins.size and margins.aggregate.any()):
-        reason = reason or "No year has spawners, a count and a benchmark for every CU."
-        return BayesResult([Lrp(p, note=f"No estimate. {reason}") for p in settings.probabilities])
-    weight = year_weight(margins, max(smu.settings.generation, smu.spawners.step))
+def _usable_margins(benchmark: Benchmark, settings: Logistic, seed: int) -> Margins:
+    """A unit whose point estimate gives no benchmark still counts, if some of its draws do."""
+    benchmark.population.require_aggregate()
+    drawn = [
+        name
+        for name, each in benchmark.units.items()
+        if each.lower_draws is not None and not np.isnan(each.lower_draws).all()
+    ]
+    benchmark.require_complete(apart_from=drawn)
+    margins = find_margins(benchmark, pooled_draws(benchmark, Pooling(), MOST_DRAWS, seed), settings)
+    if not (margins.margins.size and margins.aggregate.any()):
+        raise CannotError(say("bayes.no_year", "No year has spawners, a count and a benchmark for every CU."))
+    return margins
+
+
+def logistic_bayes_lrp(benchmark: Benchmark, settings: Logistic, context: Context) -> BayesResult:
+    try:
+        margins = _usable_margins(benchmark, settings, context.seed_for("pooling"))
+    except CannotError as error:
+        return BayesResult(no_estimates(settings.probabilities, error.reason))
+    population = benchmark.population
+    weight = year_weight(margins, max(population.generation, population.spawners.step))
     posterior = posterior_of(margins, Widths(), weight)
     checks = [*bayes_checks(margins, benchmark, settings), Diagnostic("effective_years", weight * len(margins.years))]
-    doubtful = [name for name, each in benchmark.units.items() if each.rule is None]
-    bounded = f"The prior drives it: the data alone give {listed(doubtful)} no benchmark." if doubtful else None
+    bounded = None
+    if benchmark.lacking:
+        bounded = say(
+            "bayes.bounded", "The prior drives it: the data alone give {units} no benchmark.", units=benchmark.lacking
+        )
     flags = sentences(bounded, *(check.note for check in checks), distrust(benchmark.diagnostics))
     lrps = []
     for p in settings.probabilities:

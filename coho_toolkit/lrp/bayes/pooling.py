@@ -7,15 +7,19 @@ move together. Here the fit's draws are resampled to the posterior of a model th
 A CU's density dependence is beta times its mean spawners, which is free of the unit.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from coho_toolkit.arrays import FloatArray, IntArray, unit_free
-from coho_toolkit.benchmarks.types import Benchmark, Fit
-from coho_toolkit.recruitment import structure
-from coho_toolkit.recruitment.correlation import correlate
+from coho_toolkit.benchmarks.types import Benchmark
+from coho_toolkit.inputs.settings.features import Feature
+from coho_toolkit.messages import say
+from coho_toolkit.recruitment.correlation import correlate, residual_correlation
+from coho_toolkit.recruitment.population import Population
+from coho_toolkit.recruitment.support import BENCHMARK_RULES, Use
 
 _MOST_SOURCE_DRAWS = 10_000
 _HIGHEST_CORRELATION = 0.9  # beyond it the grid of the shared error is too coarse
@@ -35,15 +39,38 @@ class Pooling(NamedTuple):
     correlated: bool = True
 
 
-def _can_be_pooled(fit: Fit) -> bool:
-    """A prior on capacity, or a hierarchy, that the user chose is left as it is."""
-    return fit.posterior is not None and fit.data.density_is == structure.BETA and not fit.data.settings.hierarchical
+# A prior on capacity, or a hierarchy, that the user chose is left as it is.
+POOLING = Use(
+    say("use.pooling", "Pooling"),
+    needs=Feature.FITTED_BROODS,
+    supports=BENCHMARK_RULES
+    | {
+        Feature.CURVE,
+        Feature.DEPENSATION,
+        Feature.AUTOCORRELATION,
+        Feature.CHANGING_PRODUCTIVITY,
+        Feature.OTHER_PRIORS,
+    },
+)
 
 
-def _density_dependence(fit: Fit) -> FloatArray:
-    """(draw, unit)"""
-    assert fit.posterior is not None
-    return unit_free(fit.posterior.curves.beta * fit.data.scale)
+def _groups(population: Population) -> list[Sequence[str]]:
+    """The units that can be pooled: those of each fit that has a posterior under a flat prior on beta."""
+    return [
+        names
+        for names in population.joint
+        if POOLING.accepts(population.models[names[0]]) and population.recruitment[names[0]].draws is not None
+    ]
+
+
+def _density_dependence(population: Population, names: Sequence[str]) -> FloatArray:
+    """Each unit's beta times its mean spawners, as (draw, unit)."""
+    columns = []
+    for name in names:
+        own = population.recruitment[name]
+        assert own.draws is not None and own.fitted is not None
+        columns.append(own.draws.beta * own.fitted.broods.spawners.mean())
+    return unit_free(np.column_stack(columns))
 
 
 def _share_cut_off(draws: FloatArray) -> FloatArray:
@@ -54,30 +81,33 @@ def _share_cut_off(draws: FloatArray) -> FloatArray:
     return np.asarray(ndtr(np.interp(draws.std(axis=0) / draws.mean(axis=0), cv, bound)))
 
 
-def chance_of_no_density_dependence(benchmark: Benchmark) -> dict[str, float]:
+def chance_of_no_density_dependence(population: Population) -> dict[str, float]:
     """For each pooled unit, the probability from its own data that beta is not positive."""
     return {
         name: float(chance)
-        for fit in filter(_can_be_pooled, benchmark.fits)
-        for name, chance in zip(fit.data.names, _share_cut_off(_density_dependence(fit)), strict=True)
+        for names in _groups(population)
+        for name, chance in zip(names, _share_cut_off(_density_dependence(population, names)), strict=True)
     }
 
 
-def error_correlation(fit: Fit) -> float:
-    """Between two units' estimates of beta, on average.
+def error_correlation(population: Population, names: Sequence[str]) -> float:
+    """The correlation between two units' estimates of beta, on average.
 
     For least-squares slopes it is the correlation of the residuals times that of the spawners. What the draws already
     share, through the survival coefficient, is added.
     """
-    data, pairs = fit.data, np.triu_indices(len(fit.data.names), 1)
+    pairs = np.triu_indices(len(names), 1)
     if not pairs[0].size:
         return 0.0
-    residuals = np.log(data.column("recruits")) - fit.expected_log_recruits
-    slopes = correlate(data.by_brood_year(residuals)) * correlate(data.by_brood_year(data.column("spawners")))
-    missed, known = (
-        max(np.nan_to_num(each[pairs]).mean(), 0) for each in (slopes, correlate(_density_dependence(fit)))
-    )
-    return float(min(known + (1 - known) * missed, _HIGHEST_CORRELATION))
+
+    def on_average(matrix: FloatArray) -> float:
+        return float(max(np.nan_to_num(matrix[pairs]).mean(), 0))
+
+    spawners = {name: population.fitted()[name].broods.spawners for name in names}
+    of_spawners = correlate(population.by_brood_year(spawners, names))
+    missed = on_average(residual_correlation(population, names) * of_spawners)
+    known = on_average(correlate(_density_dependence(population, names)))
+    return min(known + (1 - known) * missed, _HIGHEST_CORRELATION)
 
 
 def _log_prior(density: FloatArray, prior: Pooling) -> FloatArray:
@@ -132,12 +162,12 @@ def _pick(weights: FloatArray, uniform: FloatArray) -> IntArray:
 def pooled_draws(benchmark: Benchmark, prior: Pooling, count: int, seed: int) -> dict[str, FloatArray]:
     """Equally many joint draws of each uncertain lower benchmark, at most `count`."""
     draws, generator = benchmark.joint_draws(count), np.random.default_rng(seed)
-    for fit in filter(_can_be_pooled, benchmark.fits):
-        density = _density_dependence(fit)
+    for names in _groups(benchmark.population):
+        density = _density_dependence(benchmark.population, names)
         step = -(-len(density) // _MOST_SOURCE_DRAWS)
-        correlation = error_correlation(fit) if prior.correlated else 0.0
-        rows = step * resample(density[::step], correlation, prior, len(draws[fit.data.names[0]]), generator)
-        for name, chosen in zip(fit.data.names, rows.T, strict=True):
+        correlation = error_correlation(benchmark.population, names) if prior.correlated else 0.0
+        rows = step * resample(density[::step], correlation, prior, len(draws[names[0]]), generator)
+        for name, chosen in zip(names, rows.T, strict=True):
             lower = benchmark.units[name].lower_draws
             assert lower is not None
             draws[name] = lower[chosen]

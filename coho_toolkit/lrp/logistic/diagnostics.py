@@ -8,7 +8,8 @@ from scipy.special import expit, ndtr, xlogy
 
 from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.lrp.logistic.glm import Outcomes, against_no_slope, deviance_residuals, fit_glm
-from coho_toolkit.verdicts import Z95, Diagnostic
+from coho_toolkit.messages import say
+from coho_toolkit.verdicts import Z95, Diagnostic, check
 
 SIGNIFICANT, MARGINAL = 0.05, 0.10
 RARER_OUTCOMES_NEEDED = 10  # Peduzzi et al. (1996)
@@ -34,10 +35,6 @@ def influence(outcomes: Outcomes, coefficients: FloatArray, covariance: FloatArr
     return Influence(fitted, deviance_residuals(outcomes, fitted), leverage, cooks)
 
 
-def _check(name: str, value: float, passed: bool | np.bool_, failure: str) -> Diagnostic:
-    return Diagnostic(name, float(value), bool(passed), None if passed else failure)
-
-
 def diagnose(
     years: IntArray,
     outcomes: Outcomes,
@@ -53,28 +50,28 @@ def diagnose(
     fit_p, pseudo_r2 = against_no_slope(outcomes, by_year.fitted)
     ar1, cooks = lag_one_correlation(years // step, residuals), by_year.cooks_distance[influential]
     needed = RARER_OUTCOMES_NEEDED / min(outcomes.share.mean(), 1 - outcomes.share.mean()) / outcomes.trials
+    largest_residual, leverage = abs(residuals[outlier]), by_year.leverage
+    far_out = say("logistic.outlier", "{year} is an outlier.", year=years[outlier])
+    correlated = say("logistic.autocorrelated", "The residuals are autocorrelated.")
+    unusable = say("logistic.unusable", "Unusable: aggregate abundance does not predict the status of the CUs.")
+    lever = say("logistic.in_year", "In {year}.", year=years[leverage.argmax()])
+    decisive = say("logistic.influential", "{year} alone moves the fit.", year=years[influential])
+    short = say(
+        "logistic.short",
+        "The series is short: {count} years, where {advised:.0f} are advised.",
+        count=len(years),
+        advised=np.ceil(needed - 1e-9),
+    )
     return [
         _box_tidwell(outcomes),
-        _check(
-            "max_deviance_residual",
-            abs(residuals[outlier]),
-            abs(residuals[outlier]) <= 2,
-            f"{years[outlier]} is an outlier.",
-        ),
-        _check("ar1", ar1, abs(ar1) <= Z95 / np.sqrt(len(years)), "The residuals are autocorrelated."),
+        check("max_deviance_residual", largest_residual, largest_residual <= 2, far_out),
+        check("ar1", ar1, abs(ar1) <= Z95 / np.sqrt(len(years)), correlated),
         _wald(coefficients[1] / np.sqrt(covariance[1, 1])),
-        _check(
-            "fit_p", fit_p, fit_p < SIGNIFICANT, "Unusable: aggregate abundance does not predict the status of the CUs."
-        ),
+        check("fit_p", fit_p, fit_p < SIGNIFICANT, unusable),
         Diagnostic("pseudo_r2", pseudo_r2),
-        Diagnostic("max_leverage", float(by_year.leverage.max()), note=f"In {years[by_year.leverage.argmax()]}."),
-        _check("max_cooks_distance", cooks, cooks <= 1, f"{years[influential]} alone moves the fit."),
-        _check(
-            "min_sample_size",
-            needed,
-            len(years) >= needed - 1e-9,
-            f"The series is short: {len(years)} years, where {np.ceil(needed - 1e-9):.0f} are advised.",
-        ),
+        Diagnostic("max_leverage", float(leverage.max()), note=lever),
+        check("max_cooks_distance", cooks, cooks <= 1, decisive),
+        check("min_sample_size", needed, len(years) >= needed - 1e-9, short),
         *_hit_ratios(outcomes, by_year.fitted, probabilities),
     ]
 
@@ -96,17 +93,21 @@ def _box_tidwell(outcomes: Outcomes) -> Diagnostic:
     coefficients, covariance = fit_glm(design, outcomes.share, np.full(len(x), float(outcomes.trials)))
     if np.linalg.matrix_rank(design) < 3 or np.abs(outcomes.share - expit(design @ coefficients)).max() < 1e-6:
         return Diagnostic(
-            "box_tidwell_p", np.nan, note="No test: with the added term the curve fits every year exactly."
+            "box_tidwell_p",
+            np.nan,
+            note=say("logistic.no_linearity_test", "No test: with the added term the curve fits every year exactly."),
         )
     p = _two_sided(coefficients[2] / np.sqrt(covariance[2, 2]))
-    return _check("box_tidwell_p", p, p >= SIGNIFICANT, "The log-odds are not linear in abundance.")
+    return check(
+        "box_tidwell_p", p, p >= SIGNIFICANT, say("logistic.not_linear", "The log-odds are not linear in abundance.")
+    )
 
 
 def _wald(z: float) -> Diagnostic:
     p = _two_sided(z)
     if SIGNIFICANT <= p < MARGINAL:
-        return Diagnostic("wald_p", p, True, "The slope is only marginally significant.")
-    return _check("wald_p", p, p < SIGNIFICANT, "The slope is not significant.")
+        return Diagnostic("wald_p", p, True, say("logistic.marginal", "The slope is only marginally significant."))
+    return check("wald_p", p, p < SIGNIFICANT, say("logistic.not_significant", "The slope is not significant."))
 
 
 def _hit_ratios(outcomes: Outcomes, fitted: FloatArray, probabilities: Sequence[float]) -> Iterator[Diagnostic]:

@@ -10,21 +10,21 @@ from coho_toolkit.arrays import FloatArray
 from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.mode import find_mode
-from coho_toolkit.engines.stan import FitError
+from coho_toolkit.engines.stan import FitError, fit_failed
+from coho_toolkit.errors import CannotError
 from coho_toolkit.inputs.settings.benchmarks import StockRecruit
 from coho_toolkit.inputs.settings.smu import Logistic
-from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.logistic.diagnostics import diagnose
-from coho_toolkit.lrp.logistic.glm import Outcomes, fit_glm
-from coho_toolkit.lrp.logistic.outcomes import Record, why_no_aggregate, yearly_record
+from coho_toolkit.lrp.logistic.glm import fit_glm
+from coho_toolkit.lrp.logistic.outcomes import NOT_RISING, Record, outside_range, require_fittable, yearly_record
+from coho_toolkit.messages import joined, say, sentences
 from coho_toolkit.recruitment.data import FitData
-from coho_toolkit.recruitment.fit import least_squares_start
-from coho_toolkit.text import fish, sentences
-from coho_toolkit.verdicts import Z95, Diagnostic, Lrp
+from coho_toolkit.recruitment.starts import least_squares_start
+from coho_toolkit.recruitment.support import PUBLISHED_FIT
+from coho_toolkit.verdicts import Z95, Diagnostic, Lrp, no_estimates
 
 PROGRAM = "logistic_lrp"
-_NOT_RISING = "The slope is not positive: more spawners did not make it likelier that all CUs were above."
-_BINOMIAL = "Binomial model: p is the expected share of CUs above their benchmark."
+_BINOMIAL = say("logistic.binomial", "Binomial model: p is the expected share of CUs above their benchmark.")
 
 
 @dataclass(frozen=True)
@@ -59,41 +59,23 @@ class LogisticResult:
     diagnostics: list[Diagnostic] = field(default_factory=list)
 
 
-def logistic_lrp(smu: Smu, benchmark: Benchmark, settings: Logistic, context: Context) -> LogisticResult:
-    record = yearly_record(smu, benchmark, settings)
+def logistic_lrp(benchmark: Benchmark, settings: Logistic, context: Context) -> LogisticResult:
+    record = yearly_record(benchmark, settings)
     outcomes = record.outcomes
-    reason = why_no_aggregate(smu) or benchmark.why_incomplete() or why_unfittable(outcomes, settings.min_years)
-    if reason is None:
-        try:
-            curve = _fit(smu, benchmark, record, context)
-        except FitError as error:
-            reason = f"The fit failed: {error}."
-    if reason is not None:
-        return LogisticResult(record, [Lrp(p, note=f"No estimate. {reason}") for p in settings.probabilities])
+    try:
+        benchmark.population.require_aggregate()
+        benchmark.require_complete()
+        require_fittable(outcomes, settings.min_years)
+        curve = _fit(benchmark, record, context)
+    except CannotError as error:
+        return LogisticResult(record, no_estimates(settings.probabilities, error.reason))
+    except FitError as error:
+        return LogisticResult(record, no_estimates(settings.probabilities, fit_failed(error)))
     checks = diagnose(record.years, outcomes, curve.coefficients, curve.covariance, settings.probabilities, record.step)
     return LogisticResult(record, [_lrp(curve, p, record, checks) for p in settings.probabilities], curve, checks)
 
 
-def why_unfittable(outcomes: Outcomes, min_years: int) -> str | None:
-    x = outcomes.aggregate
-    if len(x) < min_years:
-        return f"Too few years: {len(x)} have a count and a benchmark for every CU, and {min_years} are needed."
-    with_success, with_failure = x[outcomes.successes > 0], x[outcomes.successes < outcomes.trials]
-    if not with_success.size:
-        return "No contrast: in no year was every CU above its lower benchmark."
-    if not with_failure.size:
-        return "No contrast: in every year every CU was above its lower benchmark."
-    if with_success.max() <= with_failure.min():
-        return _NOT_RISING
-    if with_failure.max() <= with_success.min():
-        return (
-            f"Complete separation: every year up to {fish(with_failure.max())} spawners had a CU below its benchmark, "
-            f"and none from {fish(with_success.min())} did, so the slope is infinite."
-        )
-    return None
-
-
-def _fit(smu: Smu, benchmark: Benchmark, record: Record, context: Context) -> LogisticCurve:
+def _fit(benchmark: Benchmark, record: Record, context: Context) -> LogisticCurve:
     """The integrated model, started in phases as the authors' is: the stock-recruit mode first.
 
     "Above Sgen" is a step with no gradient, so the Hessian has no terms that join the two parts, and the
@@ -103,9 +85,13 @@ def _fit(smu: Smu, benchmark: Benchmark, record: Record, context: Context) -> Lo
     data = FitData({}, StockRecruit())
     start = least_squares_start(data)
     for fit in benchmark.fits:
-        if fit.mode is not None and fit.data.settings.estimator == "mle" and not fit.data.settings.departures:
+        if (
+            fit.mode is not None
+            and fit.data.settings.estimator == "mle"
+            and PUBLISHED_FIT.accepts(fit.data.settings.model)
+        ):
             data, start = fit.data, fit.mode.point()
-    fitted = [smu.spawners.column(name) for name in data.names]
+    fitted = [benchmark.population.spawners.column(name) for name in data.names]
     others = np.delete(record.above, fitted, axis=1)
     stan_data = {
         **data.for_stan(posterior=False),
@@ -124,19 +110,14 @@ def _fit(smu: Smu, benchmark: Benchmark, record: Record, context: Context) -> Lo
     return LogisticCurve(mode.vector[where], mode.covariance[np.ix_(where, where)], float(outcomes.aggregate.mean()))
 
 
-def outside_range(estimate: float, aggregate: FloatArray) -> str | None:
-    if not aggregate.size or aggregate.min() <= estimate <= aggregate.max():
-        return None
-    return f"It lies outside the observed range, {fish(aggregate.min())} to {fish(aggregate.max())}."
-
-
 def _lrp(curve: LogisticCurve, probability: float, record: Record, checks: Sequence[Diagnostic]) -> Lrp:
     failed = sorted((check for check in checks if check.passed is False), key=lambda check: check.name != "fit_p")
     flags = [check.note for check in failed]
     if curve.coefficients[1] <= 0:
-        return Lrp(probability, note=f"No estimate. {_NOT_RISING}")
+        return no_estimates([probability], NOT_RISING)[0]
     estimate, se = curve.inverse(probability)
     if not estimate - Z95 * se >= 0:
-        return Lrp(probability, note=sentences("No estimate. Its lower 95% limit is below zero.", *flags))
+        below_zero = say("logistic.limit_below_zero", "Its lower 95% limit is below zero.")
+        return no_estimates([probability], joined(below_zero, sentences(*flags)))[0]
     note = sentences(*flags, outside_range(estimate, record.outcomes.aggregate), _BINOMIAL if record.binomial else None)
     return Lrp(probability, estimate, estimate - Z95 * se, estimate + Z95 * se, note)

@@ -9,7 +9,8 @@ from scipy.special import stdtrit
 
 from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.inputs.settings.projection import Binning
-from coho_toolkit.text import fish, listed, sentences
+from coho_toolkit.messages import sentences
+from coho_toolkit.text import fish, listed
 from coho_toolkit.verdicts import Z95, Diagnostic, Lrp
 
 BATCHES = 32  # whole trials fall in one batch, so batches are independent although a trial's years are not

@@ -11,18 +11,21 @@ from coho_toolkit.benchmarks.compute import compute_benchmark
 from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.convergence import distrust
+from coho_toolkit.errors import CannotError
 from coho_toolkit.inputs.scenarios import BASE
 from coho_toolkit.inputs.settings.projection import Projection
 from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.projection.binning import Binned, Counts, pool, read_off
 from coho_toolkit.lrp.projection.own_draws import benchmark_from_draws
-from coho_toolkit.lrp.projection.planning import Planner, UnsupportedError
+from coho_toolkit.lrp.projection.planning import Planner
 from coho_toolkit.lrp.projection.results import ProjectionResult
-from coho_toolkit.lrp.projection.support import benchmarks_to_project, why_lines_differ, why_unsupported
+from coho_toolkit.lrp.projection.support import benchmarks_to_project, require_projectable
 from coho_toolkit.lrp.projection.trials import Plan, count_trials, trajectories
+from coho_toolkit.messages import sentences
+from coho_toolkit.recruitment.population import Population
 from coho_toolkit.simulation.compiling import LANES, blocks
-from coho_toolkit.text import listed, sentences
+from coho_toolkit.text import listed
 from coho_toolkit.verdicts import Lrp
 
 LARGEST_TASK = 32_768  # trials
@@ -50,15 +53,16 @@ def project(smu: Smu, benchmarks: Mapping[str, Benchmark], context: Context) -> 
         runs: dict[str, _Run] = {}
         reasons: dict[str, str] = {}
         for name in (*benchmarks_to_project(settings), *smu.draws):
-            planner = Planner(smu, settings.projection)
+            warnings: list[str] = []
             try:
                 benchmark = _benchmark(smu, name, settings, benchmarks, refitted, context)
+                planner = Planner(benchmark.population, settings.projection, warnings=warnings)
                 plan = planner.plan(benchmark, context.seed_for("projection"))
                 runs[name] = _Run(plan, planner.resolved, distrust(benchmark.diagnostics))
-            except UnsupportedError as error:
-                reasons[name] = str(error)
+            except CannotError as error:
+                reasons[name] = error.reason
                 context.warn(f"Benchmark {name} was not projected. {error}")
-            for warning in planner.warnings:
+            for warning in warnings:
                 context.warn(f"Projection: {warning}")
         if runs:
             width = width or settings.projection.bin_width or natural_width([run.plan for run in runs.values()])
@@ -79,13 +83,10 @@ def _benchmark(
 ) -> Benchmark:
     """What to project under this name, worked out again where the scenario changes it."""
     assert settings.projection is not None
-    if reason := why_lines_differ(smu):
-        raise UnsupportedError(reason)
+    require_projectable(smu, settings.benchmarks.get(name))
     if name in smu.draws:
-        return benchmark_from_draws(smu, smu.draws[name], settings.projection)
+        return benchmark_from_draws(Population.counted(smu), smu.draws[name], settings.projection.survival)
     wanted = settings.benchmarks[name]
-    if reason := why_unsupported(smu, wanted):
-        raise UnsupportedError(reason)
     if wanted == smu.settings.benchmarks[name]:
         return benchmarks[name]
     key = (name, wanted.model_dump_json())

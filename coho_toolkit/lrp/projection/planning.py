@@ -9,19 +9,19 @@ from scipy.special import ndtr, ndtri
 from coho_toolkit.arrays import BoolArray, FloatArray
 from coho_toolkit.benchmarks.distribution import how_many
 from coho_toolkit.benchmarks.types import Benchmark, Thresholds
-from coho_toolkit.errors import InputError
+from coho_toolkit.errors import CannotError, InputError
 from coho_toolkit.inputs.series import shared_line
 from coho_toolkit.inputs.settings.base import for_unit
-from coho_toolkit.inputs.settings.benchmarks import StockRecruit
 from coho_toolkit.inputs.settings.projection import Projection
-from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.projection.trials import Plan
+from coho_toolkit.messages import say
 from coho_toolkit.recruitment import observed as history
 from coho_toolkit.recruitment import ricker
-from coho_toolkit.recruitment.correlation import positive_definite, residual_correlation
-from coho_toolkit.recruitment.curves import Curves, lower_benchmarks, side_by_side
+from coho_toolkit.recruitment.curves import Curves, Form, lower_benchmarks, side_by_side
+from coho_toolkit.recruitment.population import Population
 from coho_toolkit.simulation import exploitation
 from coho_toolkit.simulation.ages import estimate_tau
+from coho_toolkit.simulation.correlation import chosen_correlation, positive_definite
 from coho_toolkit.simulation.operating_model import SURVIVAL_SCORES, OperatingModel
 from coho_toolkit.text import listed, spans
 
@@ -30,29 +30,25 @@ WARM_UP_GENERATIONS = 10
 _CAP_MULTIPLES = {"observed": 2.0, "srep": 3.0, "none": np.inf}
 
 
-class UnsupportedError(Exception):
-    """The data cannot support this projection; the message is the reason."""
-
-
 @dataclass
 class Planner:
     """`resolved` gathers the values really used, and `warnings` what the user should know of them."""
 
-    smu: Smu
+    population: Population
     settings: Projection
     resolved: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
     def plan(self, benchmark: Benchmark, seed: int) -> Plan:
         settings = self.settings
-        step = self.smu.spawners.step  # the kernel takes a pink line from one of its years to the next
-        draws, models = self._draws(benchmark)
+        step = self.population.spawners.step  # the kernel takes a pink line from one of its years to the next
+        draws, forms = self._draws(benchmark)
         ages, shares, tau = self._ages()
         warm_up, due = self._start(ages, shares)
         discard = self._discard(warm_up, ages)
         self.resolved.update(discard=discard, warm_up=warm_up)
         lags = settings.survival.lags or [max(ages) - age for age in ages]
-        corrected = np.array([settings.bias_correction and model.bias_correction for model in models])
+        corrected = np.array([settings.bias_correction and form.bias_corrected for form in forms])
         mean_rate, tables, table_of = self._exploitation()
         log_survival, earlier = self._survival(draws)
         rho = settings.autocorrelation
@@ -68,7 +64,7 @@ class Planner:
             log_survival=log_survival,
             earlier_log_survival=earlier,
             survival_lags=np.array(lags, dtype=np.int64) // step,
-            correlation_root=self._correlation_root(benchmark),
+            correlation_root=self._correlation_root(),
             autocorrelation=float(rho),
             innovation_scale=float(np.sqrt(1 - rho**2)) if settings.sigma_is == "total" else 1.0,
             bias_correction=corrected,
@@ -85,12 +81,12 @@ class Planner:
         return Plan(
             model=model,
             draws=draws,
-            models=models,
+            forms=forms,
             lower_benchmark=self._lower_benchmark(benchmark),
             recruit_cap=self._cap(srep),
             initial_spawners=srep if settings.initial_spawners is None else self._each(settings.initial_spawners),
             gamma_sd=np.where(draws.gamma.any(axis=0), settings.gamma_sd, 0.0),
-            window=self.smu.counts_in_generation(self.smu.spawners.units) if settings.generational_means else 1,
+            window=self.population.counts_in_generation() if settings.generational_means else 1,
             needed=how_many(settings.required_share, len(self.names)),
             discard=discard // step,
             seed=seed,
@@ -99,7 +95,7 @@ class Planner:
 
     def _discard(self, warm_up: int, ages: list[int]) -> int:
         """The first years, which are not counted: by default those that the observed broods alone fill."""
-        step, given = self.smu.spawners.step, self.settings.discard
+        step, given = self.population.spawners.step, self.settings.discard
         last_spawning = self.settings.years // step * step
         if last_spawning <= (given or 0):
             raise InputError("projection.years: no year of the pink line is left to count. Raise it.")
@@ -109,7 +105,7 @@ class Planner:
 
     @property
     def names(self) -> list[str]:
-        return self.smu.spawners.names
+        return self.population.spawners.names
 
     def _each(self, setting: Any) -> FloatArray:
         return np.array([for_unit(setting, name) for name in self.names], dtype=float)
@@ -117,27 +113,33 @@ class Planner:
     def _record(self, key: str, values: FloatArray | BoolArray) -> None:
         self.resolved[key] = dict(zip(self.names, values.tolist(), strict=True))
 
-    def _draws(self, benchmark: Benchmark) -> tuple[Curves, list[StockRecruit]]:
-        """The curves as (draw, unit), and each unit's own model."""
-        if reason := benchmark.why_incomplete():
-            raise UnsupportedError(reason)
-        point = self.settings.parameters == "point"
-        found = {
-            name: None if unit.dynamics is None else unit.dynamics.point if point else unit.dynamics.draws
-            for name, unit in benchmark.units.items()
-        }
-        if lacking := [name for name, curves in found.items() if curves is None]:
-            raise UnsupportedError(
-                f"There are no stock-recruit parameters to project for {listed(lacking)}. "
-                "Use a stock_recruit benchmark, or a habitat one with sigma."
+    def _draws(self, benchmark: Benchmark) -> tuple[Curves, list[Form]]:
+        """The curves as (draw, unit), and each unit's own form."""
+        benchmark.require_complete()
+        by_unit, lacking = [], []
+        for name in self.names:
+            own = self.population.recruitment.get(name)
+            curves = None
+            if own is not None:
+                curves = own.point if self.settings.parameters == "point" else own.draws
+            if curves is None:
+                lacking.append(name)
+            else:
+                by_unit.append(curves)
+        if lacking:
+            raise CannotError(
+                say(
+                    "projection.no_draws",
+                    "There are no stock-recruit parameters to project for {units}.",
+                    units=lacking,
+                )
             )
-        by_unit = [curves for curves in found.values() if curves is not None]
-        draws, models = side_by_side(by_unit), [curves.model for curves in by_unit]
-        defined = np.isfinite(lower_benchmarks(draws, models)).all(axis=1)
+        draws, forms = side_by_side(by_unit), [curves.form for curves in by_unit]
+        defined = np.isfinite(lower_benchmarks(draws, forms)).all(axis=1)
         self.resolved.update(draws=defined.size, draws_without_a_benchmark=int((~defined).sum()))
         if not defined.any():
-            raise UnsupportedError("In every draw some CU does not replace itself.")
-        return draws[defined] if self.settings.drop_undefined_draws else draws, models
+            raise CannotError(say("projection.never_replaced", "In every draw some CU does not replace itself."))
+        return draws[defined] if self.settings.drop_undefined_draws else draws, forms
 
     def _lower_benchmark(self, benchmark: Benchmark) -> FloatArray | None:
         choice = self.settings.lower_benchmark
@@ -153,10 +155,10 @@ class Planner:
         return self._each(choice)
 
     def _ages(self) -> tuple[list[int], FloatArray, FloatArray]:
-        settings, broods = self.settings, self.smu.broods
-        in_data = self.smu.ages
+        settings, broods = self.settings, self.population.broods
+        in_data = self.population.ages
         ages = settings.ages or in_data
-        if any(age % self.smu.spawners.step for age in ages):
+        if any(age % self.population.spawners.step for age in ages):
             raise InputError("projection.ages: fish of an odd age would leave their pink line. Set ages = [2].")
         shares, tau = np.ones((len(self.names), len(ages))), np.zeros(len(self.names))
         if len(ages) == 1 and settings.ages is None:
@@ -169,7 +171,9 @@ class Planner:
             )
             given, given_tau = for_unit(settings.age_shares, name), for_unit(settings.age_tau, name)
             if given is None and not observed.size:
-                raise UnsupportedError(f"{name} has no recruits by age. Give projection.age_shares.")
+                raise CannotError(
+                    say("projection.no_ages", "{unit} has no recruits by age. Give projection.age_shares.", unit=name)
+                )
             if given_tau is None and len(observed) < 3:
                 self.warnings.append(f"Age shares do not vary in {name}, for want of data. Give projection.age_tau.")
             shares[index] = observed.mean(axis=0) if given is None else np.divide(given, np.sum(given))
@@ -181,7 +185,9 @@ class Planner:
 
     @property
     def _has_history(self) -> bool:
-        return all(name in self.smu.broods and (self.smu.broods[name].recruits > 0).any() for name in self.names)
+        return all(
+            name in self.population.broods and (self.population.broods[name].recruits > 0).any() for name in self.names
+        )
 
     def _start(self, ages: list[int], shares: FloatArray) -> tuple[int, FloatArray]:
         """The years of warm-up, and the returns that history leaves due."""
@@ -194,7 +200,7 @@ class Planner:
                 raise InputError(
                     f"projection.warm_up: {warm_up} years is less than the oldest age, {max(ages)}. Raise it."
                 )
-            if np.isfinite(self.smu.spawners.counts).any():
+            if np.isfinite(self.population.spawners.counts).any():
                 self.warnings.append(
                     "It starts from a warm-up and not from the latest observed spawners, so it is no forecast."
                 )
@@ -203,8 +209,8 @@ class Planner:
             raise InputError(
                 "projection.warm_up: 0 starts from every CU's brood table, with no initial_spawners. Raise it."
             )
-        broods = [self.smu.broods[name] for name in self.names]
-        series = self.smu.spawners
+        broods = [self.population.broods[name] for name in self.names]
+        series = self.population.spawners
         last_year = history.last_brood_year(broods, shared_line(series.units))
         self.resolved["first_year"] = last_year + 1
         if unused := int(np.isfinite(series.counts[series.years > last_year]).any(axis=1).sum()):
@@ -223,7 +229,7 @@ class Planner:
 
     def _exploitation(self) -> tuple[float, FloatArray, Any]:
         given = self.settings.exploitation
-        observed = history.exploitation(list(self.smu.broods.values())) or history.Spread(0, 0, 0, 0)
+        observed = history.exploitation(list(self.population.broods.values())) or history.Spread(0, 0, 0, 0)
         mean = float(observed.mean if given.mean is None else given.mean)
         cv_year = given.cv_year if given.cv_year is not None else observed.sd / observed.mean if observed.mean else 0.0
         cv_cu = self._each(cv_year / 2 if given.cv_cu is None else given.cv_cu)
@@ -249,7 +255,7 @@ class Planner:
         if not draws.gamma.any():
             return np.empty(0), 0.0
         given = self.settings.survival
-        spread = history.survival_spread(self.smu, given)
+        spread = history.survival_spread(self.population, given)
         self.resolved["survival"] = dict(zip(("log_mean", "log_sd", "log_min", "log_max"), spread, strict=True))
         centre, scores = spread.mean - given.shift * spread.sd**2 / 2, SURVIVAL_SCORES
         if given.bounds == "truncate" and spread.sd > 0:
@@ -258,10 +264,8 @@ class Planner:
         values = centre + spread.sd * scores
         return values if given.bounds == "none" else np.clip(values, spread.least, spread.most), spread.mean
 
-    def _correlation_root(self, benchmark: Benchmark) -> FloatArray:
-        found = residual_correlation(self.smu, benchmark, self.settings)
-        if isinstance(found, str):
-            raise UnsupportedError(found)
+    def _correlation_root(self) -> FloatArray:
+        found = chosen_correlation(self.population, self.settings)
         matrix, warning = positive_definite(found, self.settings.repair_correlation)
         self.warnings += [warning] if warning else []
         self.resolved["correlation"] = {"cus": self.names, "matrix": matrix.tolist()}
@@ -281,6 +285,6 @@ class Planner:
             raise InputError(
                 'projection.recruit_cap: "observed" needs recruits for every CU. Use "srep", or give numbers.'
             )
-        caps = multiple * np.array([np.nanmax(self.smu.broods[name].recruits) for name in self.names])
+        caps = multiple * np.array([np.nanmax(self.population.broods[name].recruits) for name in self.names])
         self._record("recruit_cap", caps)
         return caps

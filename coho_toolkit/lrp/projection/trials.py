@@ -7,9 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from coho_toolkit.arrays import FloatArray, IntArray
-from coho_toolkit.inputs.settings.benchmarks import StockRecruit
 from coho_toolkit.lrp.projection.binning import BATCHES, MOST_BINS, Counts
-from coho_toolkit.recruitment.curves import Curves, lower_benchmarks
+from coho_toolkit.recruitment.curves import Curves, Form, lower_benchmarks
 from coho_toolkit.simulation import streams
 from coho_toolkit.simulation.compiling import LANES, blocks
 from coho_toolkit.simulation.operating_model import OperatingModel, Trials, simulate
@@ -24,7 +23,7 @@ class Plan:
 
     model: OperatingModel
     draws: Curves  # (draw, unit)
-    models: list[StockRecruit]  # by unit: which reference point is its lower benchmark
+    forms: list[Form]  # by unit: which reference point is its lower benchmark
     lower_benchmark: FloatArray | None  # (unit,), or None for each draw's own
     recruit_cap: FloatArray  # (draw, unit)
     initial_spawners: FloatArray  # (draw, unit)
@@ -45,7 +44,7 @@ class Plan:
         """(draw, field, unit): the fields of Trials, and then the lower benchmark."""
         draws = self.draws
         at_full_survival = draws.log_alpha - draws.gamma * draws.reference_log_survival
-        own = lower_benchmarks(draws, self.models) if self.lower_benchmark is None else self.lower_benchmark
+        own = lower_benchmarks(draws, self.forms) if self.lower_benchmark is None else self.lower_benchmark
         columns = (at_full_survival, draws.beta, draws.sigma, draws.gamma, self.recruit_cap, self.initial_spawners, own)
         return np.stack(np.broadcast_arrays(*columns), axis=1)
 
@@ -73,7 +72,7 @@ def draw_trials(plan: Plan, first_block: int, count: int) -> tuple[Trials, Float
     if plan.lower_benchmark is None:
         own = plan.draws.map(lambda values: streams.by_lane(values, picks))
         shifted = replace(own, log_alpha=own.log_alpha + shift * own.reference_log_survival)
-        lower = lower_benchmarks(shifted, plan.models)
+        lower = lower_benchmarks(shifted, plan.forms)
     return trials._replace(gamma=trials.gamma + shift), np.ascontiguousarray(lower)
 
 

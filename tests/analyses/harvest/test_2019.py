@@ -7,8 +7,7 @@ from pytest import approx
 from support import EXAMPLE, ROOT, by_cu, estimates, one, pick, read, reference, ricker, simulated_broods, write_smu
 
 import coho_toolkit as coho
-from coho_toolkit.inputs.settings.benchmarks import StockRecruit
-from coho_toolkit.recruitment.curves import Curves
+from coho_toolkit.recruitment.curves import Curves, Form
 
 
 def published(name):
@@ -147,7 +146,7 @@ def test_the_black_creek_fit_matches_the_published_one():
     ("curve", "productivity", "beta", "smsy"), [("deriso", 3.99, 0.0007, 1339), ("power", 77.33, 0.49983, 1490)]
 )
 def test_black_creek_smsy_from_the_printed_parameters(curve, productivity, beta, smsy):
-    printed = Curves(*np.array([np.log(productivity), beta, 0, 0, 0]), model=StockRecruit(curve=curve))
+    printed = Curves(*np.array([np.log(productivity), beta, 0, 0, 0]), form=Form(curve=curve))
     assert printed.reference_points()["smsy"] == approx(smsy, rel=0.01)
 
 

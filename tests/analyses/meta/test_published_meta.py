@@ -7,7 +7,7 @@ from support import ROOT, estimates, one, pick, read, reference
 
 import coho_toolkit as coho
 from coho_toolkit.analyses.meta.curves import SmoltCurves
-from coho_toolkit.analyses.meta.inputs import read_regional
+from coho_toolkit.analyses.meta.inputs import read_meta
 from coho_toolkit.analyses.meta.statistics import deviance
 from coho_toolkit.inputs.loading import read_document
 
@@ -81,7 +81,7 @@ def test_stream_parameters_but_for_nile(results, quantity):
     ],
 )
 def test_deviance_at_the_printed_parameters(model, printed, sigma, dic, pd):
-    data, table = read_regional(*read_document(FOLDER, None), ["meta"]).meta.data, table_3(printed)
+    data, table = read_meta(*read_document(FOLDER, None)).meta.data, table_3(printed)
     curves = SmoltCurves(model, table["alpha"].to_numpy(), table["beta"].to_numpy(), np.zeros(16))
     assert len(data.smolts) == 251
     assert deviance(curves, np.array(sigma), data) == approx(dic - 2 * pd, abs=2)

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from coho_toolkit.analyses.meta.draws import regional_draws
-from coho_toolkit.analyses.meta.inputs import PolicyScenario
 from coho_toolkit.analyses.policies import metapopulation
+from coho_toolkit.analyses.policies.inputs import PolicyScenario
 from coho_toolkit.analyses.policies.model import draw_populations, evaluate, yearly_totals
 from coho_toolkit.engines.context import Context
 from coho_toolkit.inputs.settings.regional import Policies

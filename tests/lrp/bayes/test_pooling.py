@@ -65,7 +65,8 @@ def test_the_error_correlation_is_that_of_repeated_regressions(tmp_path):
     broods = simulated_broods(years=years).with_columns(
         pl.col("brood_year") - years, spawners=spawners.T.ravel(), recruits=recruits.T.ravel()
     )
-    assert error_correlation(fitted(tmp_path, broods).fits[0]) == approx(np.corrcoef(slopes)[0, 1], abs=0.05)
+    population = fitted(tmp_path, broods).population
+    assert error_correlation(population, population.names) == approx(np.corrcoef(slopes)[0, 1], abs=0.05)
 
 
 def test_precise_benchmarks_are_not_moved(tmp_path):

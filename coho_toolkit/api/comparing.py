@@ -1,0 +1,37 @@
+"""How well the SMU's stock-recruit models predict."""
+
+from typing import Unpack
+
+from coho_toolkit.analyses.comparison.performance import performance
+from coho_toolkit.analyses.comparison.tables import comparison_tables
+from coho_toolkit.api.running import PathLike, RunOptions, as_smu, results_of, running
+from coho_toolkit.assessment import run_assessment
+from coho_toolkit.errors import InputError
+from coho_toolkit.inputs.smu import Smu
+from coho_toolkit.messages import say
+from coho_toolkit.results.assessment_tables import tabulate
+from coho_toolkit.results.record import Results
+
+
+def compare_models(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Results:
+    """DIC and PSIS-LOO of the SMU's stock-recruit benchmarks."""
+    smu = as_smu(smu)
+    with running(smu, options) as context:
+        assessment, models = run_assessment(smu, ["benchmarks"], context), {}
+        for name, benchmark in assessment.benchmarks.items():
+            population = benchmark.population
+            units = [population.recruitment[unit] for unit in population.fitted()]
+            if len(population.joint) == 1 and all(unit.draws is not None for unit in units):
+                models[name] = benchmark, performance(units, context.seed_for("replicates", name))
+            else:
+                context.warn(
+                    say(
+                        "comparison.left_out",
+                        "Benchmark {benchmark} was left out: it is not one stock-recruit fit.",
+                        benchmark=name,
+                    )
+                )
+        if not models:
+            raise InputError(f'{smu.source}: there is no fit to compare. Add benchmarks with method = "stock_recruit".')
+        tables = {**comparison_tables(models), **tabulate(assessment)}
+        return results_of("compare", smu, context, tables, papers=["2019/001"])

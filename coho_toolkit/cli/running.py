@@ -1,0 +1,65 @@
+"""What the commands share beyond their options: loading an SMU, and calling a public function on it."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+import coho_toolkit
+from coho_toolkit.cli.options import RESULTS, Engine, Jobs, Out, Quiet, Seed, Set, SmuPath, overrides
+
+if TYPE_CHECKING:
+    from coho_toolkit.api.running import RunOptions
+    from coho_toolkit.inputs.smu import Smu
+
+
+def load(path: Path, options: Sequence[str] | None) -> "Smu":
+    from coho_toolkit.inputs.loading import load_smu
+
+    return load_smu(path, overrides(options))
+
+
+def run_options(
+    seed: int | None, engine: Engine, jobs: int | None, quiet: bool, scheduler: str | None = None
+) -> "RunOptions":
+    from coho_toolkit.cli.display import progress_bar
+
+    return {
+        "seed": seed,
+        "engine": engine,
+        "jobs": jobs,
+        "scheduler": scheduler,
+        "progress": None if quiet else progress_bar,
+    }
+
+
+def smu_command(name: str, function: str, help_text: str, *, report: bool = False) -> Callable[..., None]:
+    """A command that calls one public function on an SMU, and may draw a report."""
+
+    def command(
+        smu: SmuPath,
+        out: Out = RESULTS,
+        set_: Set = None,
+        seed: Seed = None,
+        engine: Engine = "auto",
+        jobs: Jobs = None,
+        language: Annotated[
+            Literal["en", "fr"], typer.Option(help="The language of the report.", hidden=not report)
+        ] = "en",
+        quiet: Quiet = False,
+    ) -> None:
+        from coho_toolkit.api.saving import check_out
+        from coho_toolkit.cli.display import finish
+
+        check_out(out, report=report)
+        finish(
+            getattr(coho_toolkit, function)(load(smu, set_), **run_options(seed, engine, jobs, quiet)),
+            out,
+            quiet,
+            report=report,
+            language=language,
+        )
+
+    command.__name__, command.__doc__ = name, help_text
+    return command

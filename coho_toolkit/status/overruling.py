@@ -1,0 +1,54 @@
+"""Statuses that do not come from the data: years that are left out, and those that experts judged."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from coho_toolkit.arrays import IntArray
+from coho_toolkit.inputs.series import Series, Unit
+from coho_toolkit.inputs.settings.smu import ExpertStatus
+from coho_toolkit.messages import Message, say
+from coho_toolkit.status.zones import ZONE_WORDS, UnitStatus, Zone
+from coho_toolkit.text import fold
+
+_INFILLED = say("status.infilled", "Left out: the whole CU was infilled this year.")
+
+
+def without_infilled(spawners: Series, status: UnitStatus) -> UnitStatus:
+    years = np.flatnonzero(spawners.left_out[:, spawners.column(status.unit.name)]).tolist()
+    return _overruled(status, dict.fromkeys(years, ("unknown", _INFILLED)))
+
+
+def with_experts(
+    experts: Sequence[ExpertStatus], years: IntArray, status: UnitStatus, whose: Unit | None = None
+) -> UnitStatus:
+    """With the statuses that experts gave this unit, or gave the unit `whose`."""
+    changes: dict[int, tuple[Zone, Message]] = {}
+    for entry in experts:
+        if fold(entry.cu) == fold((whose or status.unit).name) and entry.year in years:
+            year = entry.year - int(years[0])
+            source = f" ({entry.source})" if entry.source else ""
+            note = say(
+                "status.by_experts",
+                "Assigned by experts{source}; the data alone give {zone}.",
+                source=source,
+                zone=ZONE_WORDS[status.zones[year]],
+            )
+            changes[year] = (entry.status, note)
+    return _overruled(status, changes)
+
+
+def _overruled(status: UnitStatus, changes: dict[int, tuple[Zone, Message]]) -> UnitStatus:
+    if not changes:
+        return status
+    zones, notes = list(status.zones), list(status.notes)
+    details = {key: list(values) for key, values in status.details.items()}
+    for year, (zone, note) in changes.items():
+        zones[year], notes[year] = zone, note
+        for key in details.keys() & {"node", "confidence"}:
+            details[key][year] = None
+    compared = status.compared
+    if compared is not None:
+        compared = np.where(np.isin(range(len(zones)), list(changes)), np.nan, compared)
+    return replace(status, zones=zones, notes=notes, details=details, compared=compared)
