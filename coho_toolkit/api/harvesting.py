@@ -15,6 +15,7 @@ from coho_toolkit.engines.context import Context
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.settings.harvest import Harvest
 from coho_toolkit.inputs.smu import Smu
+from coho_toolkit.messages import say
 from coho_toolkit.results.assessment_tables import tabulate
 from coho_toolkit.results.frames import Named, tables_of
 from coho_toolkit.results.record import Results
@@ -39,7 +40,11 @@ def harvest_history(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Resul
         replayed = history.replay(model, settings)
         if any((spawners < 0).any() for spawners in replayed.spawners.values()):
             context.warn(
-                f"Benchmark {model.name}: residuals in fish gave negative spawners in some years; they were kept."
+                say(
+                    "harvest.negative_spawners",
+                    "Benchmark {benchmark}: residuals in fish gave negative spawners in some years; they were kept.",
+                    benchmark=model.name,
+                )
             )
         return harvest_tables.history(smu, model.name, replayed, goals)
 

@@ -13,6 +13,7 @@ from coho_toolkit.engines.context import Context
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.settings.harvest import Harvest
 from coho_toolkit.inputs.smu import Smu
+from coho_toolkit.messages import Message, say
 from coho_toolkit.recruitment.observed import observed_shares
 from coho_toolkit.simulation import streams
 from coho_toolkit.simulation.compiling import LANES, blocks
@@ -48,7 +49,13 @@ def plan_grid(smu: Smu, model: Model, settings: Harvest, targets: Mapping[str, T
     survival = settings.survival or [min(1.0, float(f"{reference * each:.2g}")) for each in _SURVIVAL_MULTIPLES]
     if not model.fitted[0].log_relative_survival.size:
         survival = [np.nan]
-        context.warn(f"Benchmark {model.name} has no survival term, so its grid is over exploitation alone.")
+        context.warn(
+            say(
+                "harvest.no_survival",
+                "Benchmark {benchmark} has no survival term, so its grid is over exploitation alone.",
+                benchmark=model.name,
+            )
+        )
     series, step = smu.harvest_start or smu.spawners, smu.spawners.step
     generation, ages = model.population.counts_in_generation(), [age // step for age in model.population.ages]
     needed = max(generation - 1, *ages)
@@ -165,11 +172,13 @@ def highest_rates(means: FloatArray, survival: FloatArray, settings: Harvest) ->
             )
         for probability in settings.probabilities:
             passing = int(np.cumprod(means[:, inside].mean(axis=1) >= probability).sum())
-            note = (
-                "Not met even at the lowest rate."
-                if not passing
-                else "Still met at the highest rate tried."
-                if passing == len(means)
-                else None
-            )
-            yield Limit(band, low, high, probability, settings.exploitation[passing - 1] if passing else np.nan, note)
+            rate = settings.exploitation[passing - 1] if passing else np.nan
+            yield Limit(band, low, high, probability, rate, _limit_note(passing, len(means)))
+
+
+def _limit_note(passing: int, tried: int) -> Message | None:
+    if passing == 0:
+        return say("harvest.never_met", "Not met even at the lowest rate.")
+    if passing == tried:
+        return say("harvest.always_met", "Still met at the highest rate tried.")
+    return None

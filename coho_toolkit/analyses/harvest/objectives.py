@@ -14,6 +14,7 @@ from coho_toolkit.inputs.settings.harvest import FromSubpopulations, Harvest
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.logistic.glm import Outcomes, fit_glm
 from coho_toolkit.lrp.logistic.outcomes import require_fittable
+from coho_toolkit.messages import Message, say
 from coho_toolkit.recruitment.population import Population
 
 DEFAULT = "lower_benchmark_all_cus"
@@ -70,7 +71,12 @@ def _from_subpopulations(smu: Smu, name: str, rule: FromSubpopulations) -> Targe
     found = []
     for index, (whose, total, outcome) in enumerate(cases):
         if rule.level == "cu" and parts[index].shape[1] == 1:
-            found.append((rule.threshold, "It has one sub-population, so this is the threshold."))
+            found.append(
+                (
+                    rule.threshold,
+                    say("harvest.one_subpopulation", "It has one sub-population, so this is the threshold."),
+                )
+            )
         elif (
             each := _spawners_needed(total[np.isfinite(total)], outcome[np.isfinite(total)], rule.probability)
         ) is None:
@@ -82,13 +88,15 @@ def _from_subpopulations(smu: Smu, name: str, rule: FromSubpopulations) -> Targe
     return Target(np.array([value for value, _ in found]), rule.level == "smu", [note for _, note in found])
 
 
-def _spawners_needed(totals: FloatArray, met: BoolArray, probability: float) -> tuple[float, str] | None:
+def _spawners_needed(totals: FloatArray, met: BoolArray, probability: float) -> tuple[float, Message] | None:
     if len(totals) < _FEWEST_YEARS or not met.any():
         return None
     if totals[~met].max(initial=-1) <= totals[met].min():
-        return float(
-            totals[met].min()
-        ), "No regression is possible: this is the lowest count that met it, and all higher ones did."
+        note = say(
+            "harvest.no_regression",
+            "No regression is possible: this is the lowest count that met it, and all higher ones did.",
+        )
+        return float(totals[met].min()), note
     outcomes = Outcomes(totals, met.astype(float), 1)
     try:
         require_fittable(outcomes, _FEWEST_YEARS)
@@ -96,4 +104,6 @@ def _spawners_needed(totals: FloatArray, met: BoolArray, probability: float) -> 
         return None
     intercept, slope = fit_glm(outcomes.design, outcomes.share, np.ones(len(totals)))[0]
     needed = float((logit(probability) - intercept) / slope * totals.mean())
-    return (needed, "By logistic regression.") if slope > 0 and needed > 0 else None
+    if not (slope > 0 and needed > 0):
+        return None
+    return needed, say("harvest.by_regression", "By logistic regression.")

@@ -23,7 +23,7 @@ from coho_toolkit.simulation import exploitation
 from coho_toolkit.simulation.ages import estimate_tau
 from coho_toolkit.simulation.correlation import chosen_correlation, positive_definite
 from coho_toolkit.simulation.operating_model import SURVIVAL_SCORES, OperatingModel
-from coho_toolkit.text import listed, spans
+from coho_toolkit.text import spans
 
 HELD_YEARS = 6
 WARM_UP_GENERATIONS = 10
@@ -162,7 +162,9 @@ class Planner:
             raise InputError("projection.ages: fish of an odd age would leave their pink line. Set ages = [2].")
         shares, tau = np.ones((len(self.names), len(ages))), np.zeros(len(self.names))
         if len(ages) == 1 and settings.ages is None:
-            self.warnings.append(f"No ages are given, so every fish returns at age {ages[0]}.")
+            self.warnings.append(
+                say("projection.one_age", "No ages are given, so every fish returns at age {age}.", age=ages[0])
+            )
         for index, name in enumerate(self.names if len(ages) > 1 else ()):
             observed = (
                 history.observed_shares(broods[name])
@@ -175,7 +177,13 @@ class Planner:
                     say("projection.no_ages", "{unit} has no recruits by age. Give projection.age_shares.", unit=name)
                 )
             if given_tau is None and len(observed) < 3:
-                self.warnings.append(f"Age shares do not vary in {name}, for want of data. Give projection.age_tau.")
+                self.warnings.append(
+                    say(
+                        "projection.fixed_ages",
+                        "Age shares do not vary in {unit}, for want of data. Give projection.age_tau.",
+                        unit=name,
+                    )
+                )
             shares[index] = observed.mean(axis=0) if given is None else np.divide(given, np.sum(given))
             tau[index] = estimate_tau(observed) if given_tau is None else given_tau
         self.resolved["ages"] = ages
@@ -202,7 +210,10 @@ class Planner:
                 )
             if np.isfinite(self.population.spawners.counts).any():
                 self.warnings.append(
-                    "It starts from a warm-up and not from the latest observed spawners, so it is no forecast."
+                    say(
+                        "projection.warm_up",
+                        "It starts from a warm-up and not from the latest observed spawners, so it is no forecast.",
+                    )
                 )
             return warm_up, np.zeros((len(self.names), 0))
         if not self._has_history or self.settings.initial_spawners is not None:
@@ -215,7 +226,11 @@ class Planner:
         self.resolved["first_year"] = last_year + 1
         if unused := int(np.isfinite(series.counts[series.years > last_year]).any(axis=1).sum()):
             self.warnings.append(
-                f"It starts from the last complete brood and leaves out the latest observed spawners, so it is no forecast. Years left out: {unused}."
+                say(
+                    "projection.years_left_out",
+                    "It starts from the last complete brood and leaves out the latest observed spawners, so it is no forecast. Years left out: {years}.",
+                    years=unused,
+                )
             )
         starts = [
             history.returns_due(each, last_year, ages, share, series.step)
@@ -223,7 +238,11 @@ class Planner:
         ]
         if filled := [f"{name} ({spans(years)})" for name, (_, years) in zip(self.names, starts, strict=True) if years]:
             self.warnings.append(
-                f"To start the projection, missing broods got the CU's geometric mean: {listed(filled)}."
+                say(
+                    "projection.broods_filled",
+                    "To start the projection, missing broods got the CU's geometric mean: {broods}.",
+                    broods=filled,
+                )
             )
         return 0, np.array([due for due, _ in starts])
 
