@@ -10,6 +10,7 @@ from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.settings.parsing import validate
 from coho_toolkit.inputs.settings.projection import Binning
 from coho_toolkit.lrp.projection.file_binning import PAPER_BIN_WIDTH, bin_files
+from coho_toolkit.messages import Message
 from coho_toolkit.results import projection_tables
 from coho_toolkit.results.frames import frame
 from coho_toolkit.results.record import Results, make_record, sha256
@@ -26,7 +27,7 @@ def bin_simulations(
     if not paths or len({path.resolve() for path in paths}) < len(paths):
         raise InputError("Give at least one file, and each file once.")
     settings = validate(Binning, {"bin_width": PAPER_BIN_WIDTH, **binning}, "The options")
-    notices: list[str] = []
+    notices: list[Message] = []
     with ThreadPoolExecutor(1) as beside:
         hashes = beside.map(sha256, paths)  # a file that cannot be read is reported by bin_files
         found = bin_files(paths, weights, settings, after_year, notices)

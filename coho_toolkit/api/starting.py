@@ -10,6 +10,7 @@ from coho_toolkit.api.running import PathLike
 from coho_toolkit.errors import InputError, Problems
 from coho_toolkit.inputs.loading import build_smu, read_document
 from coho_toolkit.inputs.smu import Source
+from coho_toolkit.messages import Message
 from coho_toolkit.resources import bundled
 from coho_toolkit.text import did_you_mean, listed
 
@@ -25,13 +26,13 @@ def init_smu(
     from_files: Sequence[PathLike] = (),
     generation: int | None = None,
     **table: Any,
-) -> tuple[list[str], list[str]]:
+) -> tuple[list[str], list[Message]]:
     """Write a commented smu.toml; or a copy of a bundled example; or copies of the user's files with an smu.toml for them.
 
     `table` takes keys that describe those files: columns, sheet, decimal, missing. Nothing is replaced.
     Returns the names of the files written, and every guess that was made.
     """
-    notices: list[str] = []
+    notices: list[Message] = []
     if (example and from_files) or ((table or generation) and not from_files):
         raise InputError("--from does not go with --example, and the options that describe files need --from.")
     if from_files:

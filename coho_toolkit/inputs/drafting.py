@@ -18,6 +18,7 @@ from coho_toolkit.inputs.tables import workbook
 from coho_toolkit.inputs.tables.grid import find_grid, heading_year
 from coho_toolkit.inputs.tables.roles import squash
 from coho_toolkit.inputs.tables.table import Reading, read_table
+from coho_toolkit.messages import Message, say
 from coho_toolkit.text import listed
 
 _ROLES = {"spawners": spawners.ROLES, "recruits": recruits.ROLES}
@@ -48,7 +49,7 @@ _METHODS = """
 
 def draft(
     folder: Path, paths: Sequence[Path], generation: int | None, options: Mapping[str, Any]
-) -> tuple[dict[str, bytes], list[str]]:
+) -> tuple[dict[str, bytes], list[Message]]:
     """The new folder's files by name, checked as `coho check` would, and every guess that was made."""
     if len({path.name.casefold() for path in paths}) < len(paths):
         raise InputError("--from: two files have the same name. Rename one.")
@@ -63,22 +64,34 @@ def draft(
     guesses = (
         []
         if "recruits" in document
-        else ["With no brood table, the benchmarks are the 25th and 50th percentiles. Check that they suit."]
+        else [
+            say(
+                "init.percentiles",
+                "With no brood table, the benchmarks are the 25th and 50th percentiles. Check that they suit.",
+            )
+        ]
     )
     if generation is None:
         document["generation"], source = _generation(smu)
-        guesses.append(f"generation = {document['generation']} is {source}. Check it: every status depends on it.")
+        guesses.append(
+            say(
+                "init.generation",
+                "generation = {years} is {source}. Check it: every status depends on it.",
+                years=document["generation"],
+                source=source,
+            )
+        )
     text = "".join(f"# {guess}\n" for guess in guesses) + f"{tomli_w.dumps(document)}\n{methods}"
     return {"smu.toml": text.encode(), **reading.files}, [*smu.notices, *guesses]
 
 
-def _generation(smu: Smu) -> tuple[int, str]:
+def _generation(smu: Smu) -> tuple[int, Message]:
     aged = [broods for broods in smu.broods.values() if len(broods.ages) > 1 and np.isfinite(broods.age_shares).any()]
     if not aged:
-        return _USUAL_GENERATION, "a guess, as the files hold no ages"
-    return round(
-        float(np.nanmean(np.concatenate([each.age_shares @ each.ages for each in aged])))
-    ), "the mean age of the recruits"
+        return _USUAL_GENERATION, say("init.no_ages", "a guess, as the files hold no ages")
+    return round(float(np.nanmean(np.concatenate([each.age_shares @ each.ages for each in aged])))), say(
+        "init.mean_age", "the mean age of the recruits"
+    )
 
 
 def _tables(reading: Reading, options: Mapping[str, Any]) -> dict[str, Document]:

@@ -13,6 +13,7 @@ PINK_AGE = 2
 _FEWEST_YEARS = 3
 _FEWEST_AMONG_COUNTS = 5  # where the other years hold zeros, or other CUs' counts, fewer could be chance
 
+LINE_NAMES = {"odd": say("pink.odd", "odd"), "even": say("pink.even", "even")}
 TWO_LINES = say(
     "pink.two_lines",
     "Odd and even pink lines never spawn together, so the toolkit does not add them up. "

@@ -23,6 +23,7 @@ from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.inputs.spawners import Counts, read_counts, sum_counts
 from coho_toolkit.inputs.tables.decoding import decode
 from coho_toolkit.inputs.tables.table import Reading
+from coho_toolkit.messages import say
 from coho_toolkit.text import did_you_mean, fold, listed
 
 
@@ -83,7 +84,13 @@ def build_smu(document: Document, source: str, reading: Reading, *, lone_file: b
             raise InputError(f'{source}: it names no data. Add [spawners] with file = "NAME.csv".')
         counts = _counts_from_broods(broods, settings, reading.path(settings.recruits.file).name)
         if not lone_file:
-            reading.notices.append(f"{source}: it has no [spawners], so the spawners of the brood table stand in.")
+            reading.notices.append(
+                say(
+                    "smu.spawners_from_broods",
+                    "{file}: it has no [spawners], so the spawners of the brood table stand in.",
+                    file=source,
+                )
+            )
     by_part = settings.unit == "subpopulation"
     all_units = make_units((cu, part if by_part else None) for cu, part, _ in counts.places)
     all_cus = sorted({unit.cu for unit in all_units})
@@ -187,7 +194,15 @@ def _under_one_name(
     is_unnamed = theirs == UNNAMED_STOCK or ours in (settings.name, UNNAMED_STREAMS)
     if fold(theirs) == fold(ours) or not is_unnamed or settings.unit != "cu":
         return broods
-    reading.notices.append(f'{settings.recruits.file}: its one CU, "{theirs}", was taken as "{ours}".')
+    reading.notices.append(
+        say(
+            "broods.renamed",
+            '{file}: its one CU, "{theirs}", was taken as "{ours}".',
+            file=settings.recruits.file,
+            theirs=theirs,
+            ours=ours,
+        )
+    )
     return {(ours, part): each for (_, part), each in broods.items()}
 
 
@@ -226,5 +241,11 @@ def _trimmed(
     if settings.last_year is not None:
         kept = {name: each.returned_by(settings.last_year) for name, each in kept.items()}
     if cut := sum(len(broods[name]) - len(each) for name, each in kept.items()):
-        reading.notices.append(f"{cut} broods were left out: spawned before first_year, or not all back by last_year.")
+        reading.notices.append(
+            say(
+                "broods.trimmed",
+                "{count} broods were left out: spawned before first_year, or not all back by last_year.",
+                count=cut,
+            )
+        )
     return kept

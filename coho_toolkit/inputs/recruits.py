@@ -11,7 +11,9 @@ from coho_toolkit.inputs.series import Broods
 from coho_toolkit.inputs.settings.files import TableFile
 from coho_toolkit.inputs.tables.roles import Roles
 from coho_toolkit.inputs.tables.table import Reading, Table, read_table
-from coho_toolkit.text import listed, spans
+from coho_toolkit.inputs.wording import at_rows
+from coho_toolkit.messages import say
+from coho_toolkit.text import listed, runs
 
 ROLES = Roles(
     ("cu", "subpopulation", "brood_year", "spawners", "recruits", "survival", "exploitation"),
@@ -81,8 +83,15 @@ def _recruits(table: Table, ages: tuple[int, ...]) -> tuple[FloatArray, FloatArr
     total = table.numbers("recruits")
     disagree = np.abs(total - summed) > 0.02 * total + len(ages) * (total >= 100)  # allows for rounding to whole fish
     if disagree.any():
-        rows = spans(np.array(table.grid.row_numbers)[disagree])
-        table.notices.append(f"{table.place}, rows {rows}: the ages do not add up to the recruits. The total was used.")
+        rows = runs(np.array(table.grid.row_numbers)[disagree])
+        table.notices.append(
+            say(
+                "broods.ages_disagree",
+                "{place}, rows {rows}: the ages do not add up to the recruits. The total was used.",
+                place=table.place,
+                rows=rows,
+            )
+        )
     incomplete = np.isnan(summed) & np.isfinite(by_age).any(axis=1)
     return np.where(incomplete, np.nan, np.where(np.isnan(total), summed, total)), shares
 
@@ -104,14 +113,19 @@ def _exploitation(table: Table) -> FloatArray:
 def _report_unusable(table: Table, broods: Broods, exists: BoolArray) -> None:
     zero = (broods.spawners == 0) | (broods.recruits == 0)
     counted = broods.usable(with_survival=False)
+    no_survival = counted & ~broods.usable(with_survival=True)
     for faulty, reason in (
-        (zero, "zero spawners or recruits have no logarithm, so fits leave these broods out"),
-        (~counted & ~zero, "spawners, recruits or an age are missing, so fits leave these broods out"),
+        (zero, say("broods.zero", "zero spawners or recruits have no logarithm, so fits leave these broods out")),
         (
-            counted & ~broods.usable(with_survival=True),
-            "survival is missing or zero, so fits with survival leave these broods out",
+            ~counted & ~zero,
+            say("broods.missing", "spawners, recruits or an age are missing, so fits leave these broods out"),
+        ),
+        (
+            no_survival,
+            say("broods.no_survival", "survival is missing or zero, so fits with survival leave these broods out"),
         ),
     ):
-        if (rows := faulty & exists).any():
-            label = "rows" if rows.sum() > 1 else "row"
-            table.notices.append(f"{table.place}, {label} {spans(np.array(table.grid.row_numbers)[rows])}: {reason}.")
+        if rows := np.array(table.grid.row_numbers)[faulty & exists].tolist():
+            table.notices.append(
+                say("broods.unusable", "{place}: {reason}.", place=at_rows(table.place, rows), reason=reason)
+            )

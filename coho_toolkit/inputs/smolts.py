@@ -8,7 +8,8 @@ from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.inputs.settings.files import TableFile
 from coho_toolkit.inputs.tables.roles import Roles
 from coho_toolkit.inputs.tables.table import Reading, read_table
-from coho_toolkit.text import spans
+from coho_toolkit.messages import say
+from coho_toolkit.text import runs
 
 ROLES = Roles(("brood_year", "spawners", "smolts", "survival"))
 FEWEST_BROODS = 5
@@ -38,7 +39,12 @@ def read_smolts(source: TableFile, reading: Reading) -> Smolts:
     table.problems.raise_any()
     if not usable.all():
         reading.notices.append(
-            f"{table.place}: the broods of {spans(years[~usable])} lack a value or have a zero, and were left out."
+            say(
+                "smolts.left_out",
+                "{place}: the broods of {years} lack a value or have a zero, and were left out.",
+                place=table.place,
+                years=runs(years[~usable]),
+            )
         )
     order = np.flatnonzero(usable)[np.argsort(years[usable])]
     return Smolts(years[order], *values[:, order])

@@ -9,6 +9,7 @@ from coho_toolkit.inputs.settings.parsing import Document
 from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.sites import Site
 from coho_toolkit.inputs.smolts import Smolts
+from coho_toolkit.messages import Message
 from coho_toolkit.text import fold
 
 
@@ -21,7 +22,7 @@ class Source:
     source: str = "smu.toml"
     document: Document = field(default_factory=dict)  # smu.toml as written, with overrides applied
     files: Mapping[str, bytes] = field(default_factory=dict, repr=False)
-    notices: Sequence[str] = ()  # every guess made in reading them
+    notices: Sequence[Message] = ()  # every guess made in reading them
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 from coho_toolkit.arrays import BoolArray, FloatArray, IntArray
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs import limits
-from coho_toolkit.inputs.lines import pink_lines
+from coho_toolkit.inputs.lines import LINE_NAMES, pink_lines
 from coho_toolkit.inputs.series import Series, make_units, shared_line
 from coho_toolkit.inputs.settings.files import SpawnersFile
 from coho_toolkit.inputs.settings.smu import Settings
@@ -17,7 +17,9 @@ from coho_toolkit.inputs.sites import Site
 from coho_toolkit.inputs.tables.grid import heading_year
 from coho_toolkit.inputs.tables.roles import Roles
 from coho_toolkit.inputs.tables.table import Reading, Table, read_table
-from coho_toolkit.text import did_you_mean, fold, listed, spans
+from coho_toolkit.inputs.wording import with_detail
+from coho_toolkit.messages import Message, say
+from coho_toolkit.text import did_you_mean, fold, runs
 
 ROLES = Roles(("year", "cu", "subpopulation", "site", "spawners", "catch", "cu_infilled"))
 
@@ -50,7 +52,14 @@ def long_form(table: Table, wide: str | None) -> Table:
         return table.stacked(names, wide, "spawners")
     years = {column: str(year) for column, heading in enumerate(headings) if (year := heading_year(heading))}
     if years and "year" not in table:
-        table.notices.append(f"{table.place}: the columns {spans(map(int, years.values()))} were read as years.")
+        table.notices.append(
+            say(
+                "spawners.year_columns",
+                "{place}: the columns {years} were read as years.",
+                place=table.place,
+                years=runs(map(int, years.values())),
+            )
+        )
         return table.stacked(years, "year", "spawners")
     table.require("year", "spawners")
     return table
@@ -84,13 +93,33 @@ def read_counts(source: SpawnersFile, settings: Settings, sites: Mapping[str, Si
         table.require("subpopulation")
     table.problems.raise_any()
     if "cu" not in table and not any(site and site.cu for site in known):
-        reading.notices.append(f'{table.place}: it has no CU column, so all rows are one CU, "{settings.name}".')
+        reading.notices.append(
+            say(
+                "spawners.one_cu",
+                '{place}: it has no CU column, so all rows are one CU, "{cu}".',
+                place=table.place,
+                cu=settings.name,
+            )
+        )
     if sites and "site" not in table:
-        reading.notices.append(f"{table.place}: it has no site column, so [sites] leaves nothing out of its counts.")
+        reading.notices.append(
+            say(
+                "spawners.no_sites",
+                "{place}: it has no site column, so [sites] leaves nothing out of its counts.",
+                place=table.place,
+            )
+        )
     if lost := sorted(
         {place[0] for place in places} - {place[0] for place in compress(places, kept)} - {settings.name}
     ):
-        reading.notices.append(f"{table.place}: no site is left in {listed(lost)}, so the assessment leaves it out.")
+        reading.notices.append(
+            say(
+                "spawners.no_site_left",
+                "{place}: no site is left in {cus}, so the assessment leaves it out.",
+                place=table.place,
+                cus=lost,
+            )
+        )
     return Counts(table.place, places, years, spawners, catch, left_out).select(kept)
 
 
@@ -103,7 +132,9 @@ def _site(table: Table, name: str | None, sites: Mapping[str, Site]) -> Site | N
     return sites.get(fold(name))
 
 
-def sum_counts(counts: Counts, settings: Settings, oldest_age: int, notices: list[str]) -> tuple[Series, Series | None]:
+def sum_counts(
+    counts: Counts, settings: Settings, oldest_age: int, notices: list[Message]
+) -> tuple[Series, Series | None]:
     """Spawners by CU, and by sub-population where the file has them. Short-lived fish may be pink lines."""
     # A CU with no count in the chosen years stays, as unknown: dropping it could put the SMU above its LRP.
     units = make_units(place[:2] for place in counts.places)
@@ -154,11 +185,17 @@ def _with_lines(series: Series, oldest_age: int) -> Series:
     return marked.select(marked.within([counted[0], counted[-1]]), (unit.cu for unit in units))
 
 
-def _report_lines(series: Series, place: str, notices: list[str]) -> None:
+def _report_lines(series: Series, place: str, notices: list[Message]) -> None:
     for line in sorted(series.lines):
-        names = listed(unit.name for unit in series.units if unit.line == line)
+        names = [unit.name for unit in series.units if unit.line == line]
         notices.append(
-            f"{place}: with fish in every second year only, these were taken as pink salmon of the {line} line: {names}."
+            say(
+                "pink.taken",
+                "{place}: with fish in every second year only, these were taken as pink salmon of the {line} line: {cus}.",
+                place=place,
+                line=LINE_NAMES[line],
+                cus=names,
+            )
         )
 
 
@@ -174,22 +211,38 @@ def by_cu(parts: Series) -> Series:
     return Series(parts.years, cus, counts, catch, left_out > 0)
 
 
-def _report_absent_sites(counts: Counts, summed: Mapping[tuple[str, str | None], set[int]], notices: list[str]) -> None:
+def _report_absent_sites(
+    counts: Counts, summed: Mapping[tuple[str, str | None], set[int]], notices: list[Message]
+) -> None:
     seen: dict[Place, set[int]] = {}
     for place, year in zip(counts.places, counts.years.tolist(), strict=True):
         seen.setdefault(place, set()).add(year)
-    absent = sorted(f"{place[2]} ({spans(gap)})" for place, years in seen.items() if (gap := summed[place[:2]] - years))
+    absent = sorted(
+        with_detail(str(place[2]), runs(gap)) for place, years in seen.items() if (gap := summed[place[:2]] - years)
+    )
     if absent:
         notices.append(
-            f"{counts.place}: sites with no row in some years were left out of those years' sums: {listed(absent, 20)}."
+            say(
+                "spawners.absent_sites",
+                "{place}: sites with no row in some years were left out of those years' sums: {sites}.",
+                place=counts.place,
+                sites=absent,
+            )
         )
 
 
-def _report_gaps(series: Series, place: str, notices: list[str]) -> None:
+def _report_gaps(series: Series, place: str, notices: list[Message]) -> None:
     gaps = [
-        f"{unit.name} ({spans(series.years[missing])})"
+        with_detail(unit.name, runs(series.years[missing]))
         for unit, blank in zip(series.units, np.isnan(series.counts).T, strict=True)
         if (missing := blank & unit.spawns_in(series.years)).any()
     ]
     if gaps:
-        notices.append(f"{place}: counts are missing, and so is any sum or mean that needs them: {listed(gaps)}.")
+        notices.append(
+            say(
+                "spawners.gaps",
+                "{place}: counts are missing, and so is any sum or mean that needs them: {gaps}.",
+                place=place,
+                gaps=gaps,
+            )
+        )

@@ -14,7 +14,8 @@ from coho_toolkit.inputs.settings.files import SpawnersFile
 from coho_toolkit.inputs.spawners import long_form
 from coho_toolkit.inputs.tables.roles import Roles, find_column
 from coho_toolkit.inputs.tables.table import Reading, read_table
-from coho_toolkit.text import listed, spans
+from coho_toolkit.messages import Message, say
+from coho_toolkit.text import runs
 
 ROLES = Roles(("year", "cu", "site", "spawners"))
 
@@ -79,7 +80,7 @@ def fill(counts: FloatArray) -> FloatArray:
     return np.where(counted, counts, total[:, None] * shares)
 
 
-def infill(streams: Streams, notices: list[str]) -> Infilled:
+def infill(streams: Streams, notices: list[Message]) -> Infilled:
     cus = list(dict.fromkeys(streams.cus))
     members = [np.array(streams.cus) == cu for cu in cus]
     by_stream = np.empty_like(streams.counts)
@@ -91,7 +92,11 @@ def infill(streams: Streams, notices: list[str]) -> Infilled:
     by_cu = np.where(spawning, fill(from_streams), from_streams)
     if pinks := [cu for cu, line in zip(cus, lines, strict=True) if line]:
         notices.append(
-            f"These CUs have fish in every second year only, so their other years were not infilled: {listed(pinks)}."
+            say(
+                "infill.pinks",
+                "These CUs have fish in every second year only, so their other years were not infilled: {cus}.",
+                cus=pinks,
+            )
         )
     for column, own in enumerate(members):
         if not (streams.counts[:, own] > 0).any():  # its share is unknown, not zero
@@ -100,9 +105,15 @@ def infill(streams: Streams, notices: list[str]) -> Infilled:
         by_stream[:, own] = np.where(np.isnan(gaps), by_cu[:, [column]] * shares_of(streams.counts[:, own]), gaps)
     counted = np.column_stack([np.nansum(streams.counts[:, own], axis=1) for own in members])
     if empty := [site for site, column in zip(streams.sites, streams.counts.T, strict=True) if not (column > 0).any()]:
-        notices.append(f"These streams never had fish counted, so they add nothing: {listed(empty)}.")
+        notices.append(
+            say("infill.empty", "These streams never had fish counted, so they add nothing: {streams}.", streams=empty)
+        )
     if (unfilled := (np.isnan(by_cu) & spawning).any(axis=1)).any():
         notices.append(
-            f"In {spans(streams.years[unfilled])} there was nothing to infill some CUs from, so they stay empty."
+            say(
+                "infill.unfilled",
+                "In {years} there was nothing to infill some CUs from, so they stay empty.",
+                years=runs(streams.years[unfilled]),
+            )
         )
     return Infilled(streams, by_stream, cus, np.where(np.isnan(from_streams), np.nan, counted), by_cu)

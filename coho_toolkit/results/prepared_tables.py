@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
+from coho_toolkit.messages import say
 from coho_toolkit.prepare.brood_table import BroodTable
 from coho_toolkit.prepare.infill import Infilled
 from coho_toolkit.results.frames import frame
-from coho_toolkit.text import listed
 
 
 def infill_tables(result: Infilled) -> dict[str, pl.DataFrame]:
@@ -50,7 +50,9 @@ def brood_table(tables: Sequence[BroodTable]) -> pl.DataFrame:
             "spawners": each.series.spawners,
             "recruits": each.recruits.sum(axis=1),
             "note": [
-                f"Incomplete: no recruits of age {listed(ages[row])}." if row.any() else None
+                say("prepare.incomplete", "Incomplete: no recruits of age {ages}.", ages=ages[row])
+                if row.any()
+                else None
                 for row in np.isnan(each.recruits)
             ],
         }

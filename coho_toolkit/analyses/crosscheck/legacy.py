@@ -23,6 +23,7 @@ from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.inputs.tables.roles import Roles, squash
 from coho_toolkit.inputs.tables.table import Reading, Table, read_table
 from coho_toolkit.lrp.retrospective import Look, look_back
+from coho_toolkit.messages import say
 from coho_toolkit.text import did_you_mean, listed
 from coho_toolkit.verdicts import Z95
 
@@ -74,7 +75,12 @@ class LegacyCheck:
         match = re.search(r"_([1-9]\d)$", folder)
         probability = int(match[1]) / 100 if match else 0.5
         self.reading.notices.append(
-            f"The logistic LRPs in {folder} were taken as p = {probability}; --probability changes that."
+            say(
+                "crosscheck.legacy_probability",
+                "The logistic LRPs in {folder} were taken as p = {probability}; --probability changes that.",
+                folder=folder,
+                probability=probability,
+            )
         )
         return probability
 
@@ -190,5 +196,13 @@ class LegacyCheck:
                 f'{table.place}: it holds the models {listed(sorted(set(models)))}, and none is clearly "{self.name}". '
                 "Name the benchmark as its OM is named, or keep one OM in the file."
             )
-        self.reading.notices.append(f'{table.place}: the rows of OM "{min(matching)}" were compared with {self.name}.')
+        self.reading.notices.append(
+            say(
+                "crosscheck.legacy_rows",
+                '{place}: the rows of OM "{model}" were compared with {benchmark}.',
+                place=table.place,
+                model=min(matching),
+                benchmark=self.name,
+            )
+        )
         return table.keeping([model in matching for model in models])

@@ -10,6 +10,7 @@ from coho_toolkit.inputs.settings.files import TableFile
 from coho_toolkit.inputs.settings.regional import DISTRIBUTION_KEYS, Recruitment
 from coho_toolkit.inputs.tables.roles import Roles
 from coho_toolkit.inputs.tables.table import Reading, read_table
+from coho_toolkit.messages import say
 
 DRAWS_FILE = "meta_draws.csv"
 
@@ -53,5 +54,11 @@ def regional_draws(recruitment: Recruitment, reading: Reading) -> RegionalDraws:
             table.fault(index, key, "it is empty, or too large for a logarithm. Give the value on the log scale.")
     table.problems.raise_any()
     if not trusted:
-        reading.notices.append(f"{table.place}: these draws come from a fit that is not to be trusted.")
+        reading.notices.append(
+            say(
+                "meta.untrusted_draws",
+                "{place}: these draws come from a fit that is not to be trusted.",
+                place=table.place,
+            )
+        )
     return draws

@@ -12,7 +12,8 @@ from coho_toolkit.inputs.settings.regional import Meta
 from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.tables.roles import SPELLINGS, Roles
 from coho_toolkit.inputs.tables.table import Reading, Table, read_table
-from coho_toolkit.text import did_you_mean, fold, spans
+from coho_toolkit.messages import say
+from coho_toolkit.text import did_you_mean, fold, runs
 
 FEWEST_STREAMS = 3
 
@@ -59,9 +60,23 @@ def read_streams(meta: Meta, settings: Settings, reading: Reading) -> SmoltData:
     km = _lengths_from(meta.streams, table, streams, reading) if meta.streams else _lengths(table)
     table.problems.raise_any()
     if not in_period.all():
-        reading.notices.append(f"{table.place}: {(~in_period).sum()} broods lie outside first_year to last_year.")
+        reading.notices.append(
+            say(
+                "meta.outside_period",
+                "{place}: {count} broods lie outside first_year to last_year.",
+                place=table.place,
+                count=int((~in_period).sum()),
+            )
+        )
     if blank := [table.row_number(index) for index in np.flatnonzero(in_period & ~counted).tolist()]:
-        reading.notices.append(f"{table.place}: rows {spans(blank)} lack spawners or smolts, and were left out.")
+        reading.notices.append(
+            say(
+                "meta.blank_rows",
+                "{place}: rows {rows} lack spawners or smolts, and were left out.",
+                place=table.place,
+                rows=runs(blank),
+            )
+        )
     rows = sorted(np.flatnonzero(used).tolist(), key=lambda index: (streams[index], years[index]))
     names, stream = np.unique([streams[index] for index in rows], return_inverse=True)
     if not FEWEST_STREAMS <= len(names) <= limits.FITTED_UNITS:

@@ -23,6 +23,7 @@ from coho_toolkit.inputs.tables.decoding import decode
 from coho_toolkit.inputs.tables.grid import split_text
 from coho_toolkit.inputs.tables.roles import Roles
 from coho_toolkit.inputs.tables.table import Reading, Table, read_table
+from coho_toolkit.messages import say
 from coho_toolkit.text import fold, listed
 
 _DRAWS = Roles(("stk", "alpha", "beta", "sigma", "gamma"), spellings={})
@@ -163,7 +164,11 @@ def _projection(
             "lags": [int(age <= 3) for age in ages],
         }
         if setting("sigCU_gamma", 0) and not projection["gamma_sd"]:
-            reading.notices.append(f"{sim.place}: sigCU_gamma has no effect while sampCU_gamma is off.")
+            reading.notices.append(
+                say(
+                    "samsim.gamma_off", "{place}: sigCU_gamma has no effect while sampCU_gamma is off.", place=sim.place
+                )
+            )
     if not history:
         projection["warm_up"] = 10 * int(_values(cus, "ageMaxRec").max())
         projection["cap_multiple"] = setting("rCap", 3)
@@ -194,7 +199,15 @@ def _draws(cus: Table, sim: Table, stocks: list[str], reading: Reading) -> dict[
             f"{sim.place}, row {sim.row_number(0)}: {listed(files)} could each hold its draws. Name one {own}."
         )
     table = read_table(TableFile(file=matching[0]), _DRAWS, reading) if matching else cus
-    reading.notices.append(f"{sim.place}, row {sim.row_number(0)}: its parameters come from {table.place}.")
+    reading.notices.append(
+        say(
+            "samsim.parameters",
+            "{place}, row {row}: its parameters come from {source}.",
+            place=sim.place,
+            row=sim.row_number(0),
+            source=table.place,
+        )
+    )
     headings = {"log_alpha": "alpha", "beta": "beta" if matching else "beta0", "sigma": "sigma"}
     if fold(cus.cells("model")[0]) == "rickersurv":
         headings["gamma"] = "coef1" if "coef1" in table and "gamma" not in table else "gamma"

@@ -3,6 +3,8 @@
 from coho_toolkit.inputs.tables import numbers
 from coho_toolkit.inputs.tables.roles import Roles
 from coho_toolkit.inputs.tables.table import Table
+from coho_toolkit.inputs.wording import whole_list
+from coho_toolkit.messages import say
 from coho_toolkit.text import fold, listed
 
 AGES = (2, 3, 4, 5, 6)
@@ -37,7 +39,12 @@ class Columns:
                     )
         if inert := [heading for heading in self.inert if heading in table]:
             table.notices.append(
-                f"{table.place}: these have no effect at a fixed exploitation rate: {', '.join(inert)}."
+                say(
+                    "samsim.inert",
+                    "{place}: these have no effect at a fixed exploitation rate: {columns}.",
+                    place=table.place,
+                    columns=whole_list(inert),
+                )
             )
 
 

@@ -12,6 +12,7 @@ from coho_toolkit.inputs.tables.decoding import require_file
 from coho_toolkit.inputs.tables.grid import split_text
 from coho_toolkit.inputs.tables.roles import Roles, assign
 from coho_toolkit.inputs.tables.table import Reading, read_table
+from coho_toolkit.messages import Message
 from coho_toolkit.text import listed
 
 ROLES = Roles(
@@ -39,7 +40,7 @@ def polars_faults(path: Path) -> Iterator[None]:
         ) from error
 
 
-def scan_simulations(path: Path, notices: list[str]) -> pl.LazyFrame:
+def scan_simulations(path: Path, notices: list[Message]) -> pl.LazyFrame:
     """The file's columns under our names. Large files must be as a program writes them; others may have been saved by hand."""
     with polars_faults(path):
         require_file(path)
@@ -72,7 +73,7 @@ def scan_simulations(path: Path, notices: list[str]) -> pl.LazyFrame:
         return frame.select(**{role: pl.nth(column) for role, column in columns.items()})
 
 
-def _read_whole(path: Path, notices: list[str]) -> pl.DataFrame:
+def _read_whole(path: Path, notices: list[Message]) -> pl.DataFrame:
     table = read_table(TableFile(file=path.name), ROLES, Reading(path.parent, notices=notices))
     _columns(table.grid.headings, path)
     columns = {

@@ -13,7 +13,8 @@ from coho_toolkit.inputs.series import Unit
 from coho_toolkit.inputs.settings.files import TableFile
 from coho_toolkit.inputs.tables.roles import Roles
 from coho_toolkit.inputs.tables.table import Reading, Table, read_table
-from coho_toolkit.text import did_you_mean, fold, listed
+from coho_toolkit.messages import say
+from coho_toolkit.text import did_you_mean, fold
 
 # Our option, the heading in the specifications, and the value where that column or cell is absent.
 _SWITCHES = {
@@ -85,7 +86,7 @@ def read_wsp_metrics(data: str, specs: str, cyclic: str | None, reading: Reading
             series.append(RapidSeries(Unit(name, None, name), span, filled[0], filled[1], lower, upper, options))
     problems.raise_any()
     if unused := sorted(by_cu.keys() - set(map(fold, rows_of))):
-        reading.notices.append(f"{table.place}: it has no rows for {listed(unused)}.")
+        reading.notices.append(say("wsp.no_rows", "{place}: it has no rows for {cus}.", place=table.place, cus=unused))
     return series
 
 
@@ -110,7 +111,14 @@ def _read_specs(table: Table, cyclic: str | None, reading: Reading) -> dict[str,
     ):
         if fold(kind) == "rel_idx" and spec["absolute_abundance"]:
             spec["absolute_abundance"] = False
-            reading.notices.append(f"{table.place}: {name} is an index (Rel_Idx), so absolute abundance was not used.")
+            reading.notices.append(
+                say(
+                    "wsp.index",
+                    "{place}: {cu} is an index (Rel_Idx), so absolute abundance was not used.",
+                    place=table.place,
+                    cu=name,
+                )
+            )
     if "Cyclic" in table and (is_cyclic := table.flags("Cyclic")).any():
         table.require("Cyc_Dom")
         lines, dominant = _read_cycles(cyclic, reading) if cyclic else {}, table.numbers("Cyc_Dom")

@@ -8,7 +8,8 @@ from coho_toolkit.inputs.tables.grid import Grid
 from coho_toolkit.inputs.tables.merges import Merge
 from coho_toolkit.inputs.tables.sheet_layout import cell_name, column_letters
 from coho_toolkit.inputs.tables.workbook import BareFormula, ErrorValue
-from coho_toolkit.text import fold, listed, spans
+from coho_toolkit.messages import Message, say
+from coho_toolkit.text import fold, runs
 
 _ERROR_AS_TEXT = re.compile(r"#[A-Z][A-Z/0_]+[!?]|Err:\d{3}")  # as a spreadsheet saves one to CSV, in any language
 
@@ -67,11 +68,29 @@ def refuse_broken_filter(grid: Grid, column: int, asked_for: Collection[str]) ->
             )
 
 
-def hidden_rows(grid: Grid) -> list[str]:
+def hidden_rows(grid: Grid) -> list[Message]:
     hidden = [number for number in grid.row_numbers if number - 1 in grid.layout.hidden_rows]
-    return [f"{grid.place}: rows {spans(hidden)} are hidden, and were read like the others."] if hidden else []
+    if not hidden:
+        return []
+    return [
+        say(
+            "file.hidden_rows",
+            "{place}: rows {rows} are hidden, and were read like the others.",
+            place=grid.place,
+            rows=runs(hidden),
+        )
+    ]
 
 
-def hidden_columns(grid: Grid, used: Iterable[int]) -> list[str]:
+def hidden_columns(grid: Grid, used: Iterable[int]) -> list[Message]:
     hidden = [column_letters(column) for column in sorted(grid.layout.hidden_columns.intersection(used))]
-    return [f"{grid.place}: columns {listed(hidden)} are hidden, and were read like the others."] if hidden else []
+    if not hidden:
+        return []
+    return [
+        say(
+            "file.hidden_columns",
+            "{place}: columns {columns} are hidden, and were read like the others.",
+            place=grid.place,
+            columns=hidden,
+        )
+    ]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs import limits
+from coho_toolkit.messages import Message, say
 from coho_toolkit.text import did_you_mean
 
 # UTF-32 first: its little-endian mark starts with UTF-16's.
@@ -42,7 +43,7 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Close any program that holds it.") from error
 
 
-def decode(content: bytes, name: str, notices: list[str]) -> str:
+def decode(content: bytes, name: str, notices: list[Message]) -> str:
     """The text, with plain line ends and composed accents."""
     encoding = _marked_encoding(content)
     try:
@@ -54,7 +55,13 @@ def decode(content: bytes, name: str, notices: list[str]) -> str:
             if re.search(rb"\xc3[\x80-\xbf]", content):  # an accent in UTF-8: one name could come out as two
                 raise
             text = content.decode("cp1252")
-            notices.append(f"{name}: not UTF-8, so it was read as Windows-1252. Check the accents in its names.")
+            notices.append(
+                say(
+                    "file.not_utf8",
+                    "{file}: not UTF-8, so it was read as Windows-1252. Check the accents in its names.",
+                    file=name,
+                )
+            )
     except UnicodeDecodeError as error:
         raise InputError(f'{name}, byte {error.start}: not readable as text. Save it as "CSV UTF-8".') from error
     if "\0" in text:

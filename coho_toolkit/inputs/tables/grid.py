@@ -13,7 +13,8 @@ from coho_toolkit.inputs.tables import merges, numbers, workbook
 from coho_toolkit.inputs.tables.decoding import decode
 from coho_toolkit.inputs.tables.sheet_layout import Layout, cell_name
 from coho_toolkit.inputs.tables.workbook import BareFormula, ErrorValue, Rows, Sheet, StoredNumber
-from coho_toolkit.text import listed, spans
+from coho_toolkit.messages import Message, say
+from coho_toolkit.text import listed, runs
 
 HeadingTest = Callable[[str], bool]
 
@@ -43,7 +44,8 @@ def heading_year(heading: str) -> int | None:
     return int(match[1]) if match else None
 
 
-def find_grid(content: bytes, name: str, sheet: str | None, is_heading: HeadingTest, notices: list[str]) -> Grid:
+def find_grid(content: bytes, name: str, sheet: str | None, is_heading: HeadingTest, notices: list[Message]) -> Grid:
+    place: str
     separator, layout = None, Layout()
     if workbook.is_workbook(content):
         sheets = workbook.read_sheets(content, name, sheet)
@@ -51,7 +53,11 @@ def find_grid(content: bytes, name: str, sheet: str | None, is_heading: HeadingT
         notices += _errors_elsewhere(sheets, chosen, name)
         if chosen.layout is None:
             notices.append(
-                f"{name}: merged cells, error cells and hidden rows cannot be seen in this file. Save it as .xlsx."
+                say(
+                    "file.no_layout",
+                    "{file}: merged cells, error cells and hidden rows cannot be seen in this file. Save it as .xlsx.",
+                    file=name,
+                )
             )
         layout = chosen.layout or layout
         rows = merges.filled_down(chosen.rows, layout.merged)
@@ -65,7 +71,14 @@ def find_grid(content: bytes, name: str, sheet: str | None, is_heading: HeadingT
         raise InputError(f"{place}: it is empty. It needs a row of headings and rows of data.")
     header = _header([cells for _, cells in numbered[:_HEADER_SEARCH_ROWS]], is_heading)[1]
     if header:
-        notices.append(f"{place}: row {numbered[header][0]} was taken as the headings; the rows above were skipped.")
+        notices.append(
+            say(
+                "file.header_row",
+                "{place}: row {row} was taken as the headings; the rows above were skipped.",
+                place=place,
+                row=numbered[header][0],
+            )
+        )
     headings, body = numbered[header][1], _without_footnotes(numbered[header + 1 :], place, notices)
     if not body:
         raise InputError(f"{place}: it has no rows of data below the headings. Add them, or check the file's name.")
@@ -133,7 +146,7 @@ def _has_years(row: list[str]) -> bool:
 
 
 def _choose_sheet(
-    sheets: dict[str, Sheet], name: str, is_heading: HeadingTest, notices: list[str]
+    sheets: dict[str, Sheet], name: str, is_heading: HeadingTest, notices: list[Message]
 ) -> tuple[str, Sheet]:
     known = {title: _header(rows[:_HEADER_SEARCH_ROWS], is_heading)[0] for title, (rows, _) in sheets.items() if rows}
     if not known:
@@ -144,11 +157,18 @@ def _choose_sheet(
             f'{name}: the data could be on any of the sheets {listed(likely)}. Say which: sheet = "NAME", or --sheet.'
         )
     if len(known) > 1:
-        notices.append(f'{name}: sheet "{likely[0]}" was read, as its headings fit best.')
-    return f'{name}, sheet "{likely[0]}"', sheets[likely[0]]
+        notices.append(
+            say(
+                "file.sheet_chosen",
+                '{file}: sheet "{sheet}" was read, as its headings fit best.',
+                file=name,
+                sheet=likely[0],
+            )
+        )
+    return say("file.sheet", '{file}, sheet "{sheet}"', file=name, sheet=likely[0]), sheets[likely[0]]
 
 
-def _errors_elsewhere(sheets: dict[str, Sheet], chosen: Sheet, name: str) -> list[str]:
+def _errors_elsewhere(sheets: dict[str, Sheet], chosen: Sheet, name: str) -> list[Message]:
     """A warning for each other sheet that holds error values, since the table may draw on it."""
     firsts = {
         title: cell_name(*min(sheet.layout.errors))
@@ -156,7 +176,13 @@ def _errors_elsewhere(sheets: dict[str, Sheet], chosen: Sheet, name: str) -> lis
         if sheet is not chosen and sheet.layout and sheet.layout.errors
     }
     return [
-        f'{name}: sheet "{title}", which was not read, holds error values, the first in cell {cell}.'
+        say(
+            "file.errors_elsewhere",
+            '{file}: sheet "{sheet}", which was not read, holds error values, the first in cell {cell}.',
+            file=name,
+            sheet=title,
+            cell=cell,
+        )
         for title, cell in firsts.items()
     ]
 
@@ -174,7 +200,7 @@ def _is_words(cell: str) -> bool:
 
 
 def _without_footnotes(
-    body: list[tuple[int, list[str]]], place: str, notices: list[str]
+    body: list[tuple[int, list[str]]], place: str, notices: list[Message]
 ) -> list[tuple[int, list[str]]]:
     """Drop the closing rows that hold only words, in their first cell or two."""
     end = len(body)
@@ -182,12 +208,19 @@ def _without_footnotes(
         end -= 1
     if end in (0, len(body)):
         return body
-    notices.append(f"{place}: rows {spans(number for number, _ in body[end:])} were skipped as footnotes.")
+    notices.append(
+        say(
+            "file.footnotes",
+            "{place}: rows {rows} were skipped as footnotes.",
+            place=place,
+            rows=runs(number for number, _ in body[end:]),
+        )
+    )
     return body[:end]
 
 
 def _even_out(
-    headings: list[str], body: list[tuple[int, list[str]]], place: str, separator: str | None, notices: list[str]
+    headings: list[str], body: list[tuple[int, list[str]]], place: str, separator: str | None, notices: list[Message]
 ) -> None:
     """Give every row one cell for each heading."""
     width = len(headings)
@@ -199,7 +232,14 @@ def _even_out(
         width += 1
     short = [number for number, cells in body if len(cells) < width]
     if separator and short and any(headings[min(len(cells) for _, cells in body) :]):
-        notices.append(f"{place}: rows {spans(short)} end early; their last cells were taken as empty.")
+        notices.append(
+            say(
+                "file.short_rows",
+                "{place}: rows {rows} end early; their last cells were taken as empty.",
+                place=place,
+                rows=runs(short),
+            )
+        )
     for number, cells in body:
         if separator and any(cells[width:]):
             problems.add(

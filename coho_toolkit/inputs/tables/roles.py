@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from coho_toolkit.errors import Problems
+from coho_toolkit.messages import Message, say
 from coho_toolkit.text import did_you_mean, listed
 
 
@@ -71,7 +72,7 @@ class Roles:
 
 
 def assign(
-    headings: Sequence[str], roles: Roles, given: Mapping[str, str], place: str, notices: list[str]
+    headings: Sequence[str], roles: Roles, given: Mapping[str, str], place: str, notices: list[Message]
 ) -> dict[str, int]:
     """Each role's column number: as given by the user, else by its usual spelling. A role given as "" is unused."""
     problems = Problems()
@@ -90,7 +91,15 @@ def assign(
             names = " and ".join(f'"{headings[column]}"' for column in found)
             problems.add(f"{place}: {names} could each be the {role} column. Say which: {how_to_name(role)}.")
         elif squash(headings[found[0]]) != squash(role):
-            notices.append(f'{place}: column "{headings[found[0]]}" was taken as {role}.')
+            notices.append(
+                say(
+                    "table.column_taken",
+                    '{place}: column "{heading}" was taken as {role}.',
+                    place=place,
+                    heading=headings[found[0]],
+                    role=role,
+                )
+            )
     problems.raise_any()
     return columns
 

@@ -18,6 +18,7 @@ from coho_toolkit.inputs.tables.numbers import DecimalMark
 from coho_toolkit.inputs.tables.roles import Roles, age_of, assign, find_column, how_to_name, squash
 from coho_toolkit.inputs.tables.sheet_layout import cell_name
 from coho_toolkit.inputs.tables.workbook import ErrorValue
+from coho_toolkit.messages import Message, say
 from coho_toolkit.text import did_you_mean, fold, listed
 
 _YES = frozenset({"true", "t", "yes", "y", "1", "1.0", "vrai", "oui"})
@@ -34,7 +35,7 @@ class Reading:
 
     folder: Path
     files: dict[str, bytes] = field(default_factory=dict)
-    notices: list[str] = field(default_factory=list)
+    notices: list[Message] = field(default_factory=list)
 
     def path(self, file: str) -> Path:
         return self.folder / file.replace("\\", "/")
@@ -48,7 +49,7 @@ class Reading:
 class Table:
     """Call the column methods, which gather faults in `problems`, and then `problems.raise_any()`."""
 
-    def __init__(self, grid: Grid, columns: dict[str, int], source: TableFile, notices: list[str]) -> None:
+    def __init__(self, grid: Grid, columns: dict[str, int], source: TableFile, notices: list[Message]) -> None:
         self.grid = grid
         self.place = grid.place
         self.columns = columns
@@ -57,6 +58,7 @@ class Table:
         self.problems = Problems()
         self._stacked_from: Mapping[str, Sequence[int]] = {}  # for a wide table, the file's column of each cell
         self._faults: dict[str, int] = {}
+        self._has_thousands = False
         self._missing = numbers.MISSING_WORDS | {fold(str(code)) for code in source.missing}
         self._missing_numbers = {numbers.parse(str(code), ".") for code in source.missing}
 
@@ -128,7 +130,15 @@ class Table:
             commonest = str(max(sorted(spellings), key=spellings.__getitem__))
             chosen.update(dict.fromkeys(spellings, commonest))
             if len(spellings) > 1:
-                self.notices.append(f'{self.place}: {listed(sorted(spellings))} were taken as one name, "{commonest}".')
+                self.notices.append(
+                    say(
+                        "table.one_name",
+                        '{place}: {spellings} were taken as one name, "{name}".',
+                        place=self.place,
+                        spellings=sorted(spellings),
+                        name=commonest,
+                    )
+                )
         return [chosen[cell] for cell in cells]
 
     def years(self, role: str) -> IntArray:
@@ -163,7 +173,14 @@ class Table:
         self._check_heading(role)
         self._note_errors_taken_as_missing(role)
         if (coded := values == numbers.MISSING_NUMBER).any():
-            self.notices.append(f"{self.place}: {numbers.MISSING_NUMBER:.0f} was read as a missing value.")
+            self.notices.append(
+                say(
+                    "table.missing_code",
+                    "{place}: {code} was read as a missing value.",
+                    place=self.place,
+                    code=f"{numbers.MISSING_NUMBER:.0f}",
+                )
+            )
             values[coded] = np.nan
         if not signed:
             for index in np.flatnonzero(values < 0).tolist():
@@ -197,12 +214,19 @@ class Table:
 
     def _note_errors_taken_as_missing(self, role: str) -> None:
         cells = [
-            self._cell_name(index, role)
+            str(self._cell_name(index, role))
             for index, cell in enumerate(self.cells(role))
             if isinstance(cell, ErrorValue) and self._is_missing(cell)
         ]
         if cells:
-            self.notices.append(f"{self.place}: error values were read as missing, in {listed(cells)}.")
+            self.notices.append(
+                say(
+                    "table.errors_as_missing",
+                    "{place}: error values were read as missing, in {cells}.",
+                    place=self.place,
+                    cells=cells,
+                )
+            )
 
     def _number(self, cell: str, proportion: bool) -> float:
         if self._is_missing(cell):
@@ -222,11 +246,11 @@ class Table:
         if self._decimal_mark is None and (separator := numbers.doubtful_mark(cell)):
             if self.grid.separator in (";", None) or (separator == "," and self.grid.separator != ","):
                 raise ValueError(f'"{cell}" reads two ways. Name the decimal mark: decimal = "." or decimal = ",".')
-            if (
-                separator == ","
-                and (notice := f"{self.place}: commas in numbers were read as thousands.") not in self.notices
-            ):
-                self.notices.append(notice)
+            if separator == "," and not self._has_thousands:
+                self._has_thousands = True
+                self.notices.append(
+                    say("table.thousands", "{place}: commas in numbers were read as thousands.", place=self.place)
+                )
         return np.nan if value in self._missing_numbers else value / divisor
 
     @cached_property
@@ -239,7 +263,9 @@ class Table:
             cell.removesuffix("%").strip() for role in self.columns if role not in named for cell in self.cells(role)
         )
         if marks == {","}:
-            self.notices.append(f"{self.place}: commas in numbers were read as decimal marks.")
+            self.notices.append(
+                say("table.decimal_commas", "{place}: commas in numbers were read as decimal marks.", place=self.place)
+            )
             return ","
         return "." if marks else None
 
@@ -305,7 +331,15 @@ def _filtered(table: Table) -> Table:
             wanted &= _rows_with(grid, heading, values if isinstance(values, list) else [values]) == sense
     if not wanted.any():
         raise InputError(f"{grid.place}: the row filters leave no rows. Loosen keep or drop.")
-    table.notices.append(f"{grid.place}: the row filters left out {(~wanted).sum()} of {len(table)} rows.")
+    table.notices.append(
+        say(
+            "table.filtered",
+            "{place}: the row filters left out {count} of {rows} rows.",
+            place=grid.place,
+            count=int((~wanted).sum()),
+            rows=len(table),
+        )
+    )
     return table.keeping(wanted.tolist())
 
 

@@ -13,6 +13,7 @@ from coho_toolkit.inputs.scenarios import BASE
 from coho_toolkit.inputs.settings.projection import Binning
 from coho_toolkit.lrp.projection.binning import BATCHES, MOST_BINS, Counts, pool, read_off
 from coho_toolkit.lrp.projection.results import ProjectionResult
+from coho_toolkit.messages import Message
 from coho_toolkit.text import listed
 
 PAPER_BIN_WIDTH = 200.0
@@ -28,7 +29,7 @@ class _Stack:
     last_year: int
 
 
-def _count_file(path: Path, settings: Binning, after_year: int | None, notices: list[str]) -> dict[str, _Stack]:
+def _count_file(path: Path, settings: Binning, after_year: int | None, notices: list[Message]) -> dict[str, _Stack]:
     frame = scan_simulations(path, notices).drop_nulls("share_above")  # samSim leaves it empty before the projection
     totals: dict[object, _Totals] = {}
     with polars_faults(path):
@@ -106,7 +107,7 @@ def bin_files(
     weights: Sequence[float] | None,
     settings: Binning,
     after_year: int | None,
-    notices: list[str],
+    notices: list[Message],
 ) -> list[ProjectionResult]:
     """One curve for each stacked scenario or exploitation rate, pooled over the files."""
     if weights is not None and (len(weights) != len(paths) or not all(0 < weight < np.inf for weight in weights)):
