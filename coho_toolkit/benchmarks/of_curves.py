@@ -7,6 +7,7 @@ import numpy as np
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.benchmarks.types import Estimate, UnitBenchmark, from_estimates, no_benchmark, summarise
 from coho_toolkit.messages import Message, say, sentences
+from coho_toolkit.recruitment.covariates import PREFIX
 from coho_toolkit.recruitment.curves import Curves
 from coho_toolkit.recruitment.population import FittedBroods, Recruitment
 
@@ -18,6 +19,7 @@ def quantities(curves: Curves, with_survival: bool) -> dict[str, FloatArray]:
     """The benchmarks, reference points and parameters that the model has."""
     found = curves.benchmarks(curves.reference_points())
     found.update({name: getattr(curves, name) for name in PARAMETERS})
+    found.update({PREFIX + name: values for name, values in curves.coefficients.items()})
     if not with_survival:
         del found["gamma"]
     if curves.phi is None:

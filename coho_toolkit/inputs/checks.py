@@ -9,7 +9,7 @@ from coho_toolkit.inputs.settings.benchmarks import Distribution, Habitat, Singl
 from coho_toolkit.inputs.settings.projection import CorrelationMatrix, Projection
 from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.smu import Smu
-from coho_toolkit.text import did_you_mean, fold, listed
+from coho_toolkit.text import did_you_mean, fold, listed, spans
 
 
 def mismatches(smu: Smu, settings: Settings, units: Collection[str], cus: Collection[str]) -> Iterator[str]:
@@ -50,6 +50,7 @@ def _benchmark(smu: Smu, method: SingleMethod) -> Iterator[str]:
             yield ".hierarchical: it pools the productivity of several CUs, and there is only one. Remove it."
         for key, value in method.capacity_prior or ():
             yield from _lacking(f".capacity_prior.{key}", value, fitted)
+        yield from _covariates(smu, method, fitted)
     elif isinstance(method, Distribution):
         if smu.subpopulations is None:
             yield ": the distribution method needs sub-populations. Name that column as spawners.columns.subpopulation."
@@ -63,6 +64,20 @@ def _benchmark(smu: Smu, method: SingleMethod) -> Iterator[str]:
             yield from _lacking(".area_model.log_sd", method.area_model.log_sd, covered)
             if not method.watershed_area and not any(site.watershed_area > 0 for site in smu.sites):
                 yield ".area_model: there are no areas. Give watershed_area, or a [sites] file with that column."
+
+
+def _covariates(smu: Smu, method: StockRecruit, fitted: Collection[str]) -> Iterator[str]:
+    for name, covariate in method.covariates.items():
+        yield from _lacking(f".covariates.{name}.reference", covariate.reference, fitted)
+        for unit in fitted:
+            broods = smu.broods[unit].between(*(method.brood_years or (None, None)))
+            values = broods.covariates.get(covariate.column or name)
+            if values is None:
+                yield f".covariates.{name}: only a scenario names it. Name it in a benchmark of the file too."
+                break
+            if covariate.log and (values <= 0).any():
+                years = spans(broods.years[values <= 0])
+                yield f".covariates.{name}: it is not above zero for {unit} in {years}. Correct it, or remove log."
 
 
 def _lacking(key: str, setting: object, names: Collection[str]) -> Iterator[str]:

@@ -146,7 +146,13 @@ def _read_files(
             counts = read_counts(settings.spawners, settings, sites, reading)
     if settings.recruits:
         with problems.gathering():
-            broods = read_broods(settings.recruits, settings.generation, reading, need_years=not lone_file)
+            broods = read_broods(
+                settings.recruits,
+                settings.generation,
+                reading,
+                need_years=not lone_file,
+                covariates=settings.covariate_columns,
+            )
     problems.raise_any()
     return sites, counts, broods
 

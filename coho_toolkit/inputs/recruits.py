@@ -1,5 +1,6 @@
 """Reads [recruits]: the brood table of each unit."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from coho_toolkit.inputs import limits
 from coho_toolkit.inputs.lines import PINK_AGE, on_line, pink_line
 from coho_toolkit.inputs.series import Broods
 from coho_toolkit.inputs.settings.files import TableFile
-from coho_toolkit.inputs.tables.roles import Roles
+from coho_toolkit.inputs.tables.roles import Roles, find_column
 from coho_toolkit.inputs.tables.table import Reading, Table, read_table
 from coho_toolkit.inputs.wording import at_rows
 from coho_toolkit.messages import say
@@ -23,7 +24,9 @@ ROLES = Roles(
 BroodKey = tuple[str | None, str | None]  # CU and sub-population, where the file has those columns
 
 
-def read_broods(source: TableFile, generation: int, reading: Reading, *, need_years: bool) -> dict[BroodKey, Broods]:
+def read_broods(
+    source: TableFile, generation: int, reading: Reading, *, need_years: bool, covariates: Sequence[str] = ()
+) -> dict[BroodKey, Broods]:
     """Without recruits by age, every fish is taken to return at the age of one generation."""
     table = read_table(source, ROLES, reading)
     ages = table.ages("recruits")
@@ -37,6 +40,7 @@ def read_broods(source: TableFile, generation: int, reading: Reading, *, need_ye
     recruits, shares = _recruits(table, ages)
     ages = ages or table.ages("survival") or (generation,)
     whole = Broods(ages, years, spawners, recruits, shares, _survival(table, ages), _exploitation(table))
+    whole = replace(whole, covariates=_covariates(table, covariates))
     table.problems.raise_any()
     rows_of: dict[BroodKey, list[int]] = {}
     for index in np.argsort(years).tolist():
@@ -110,6 +114,18 @@ def _exploitation(table: Table) -> FloatArray:
     return np.column_stack(columns) if columns else np.empty((len(table), 0))
 
 
+def _covariates(table: Table, headings: Sequence[str]) -> dict[str, FloatArray]:
+    """The columns that benchmarks name as covariates. One that also has a role keeps it."""
+    found = {}
+    for heading in headings:
+        with table.problems.gathering():
+            column = find_column(table.grid.headings, heading, table.place)
+            own = Table(table.grid, {**table.columns, "covariate": column}, table.source, table.notices)
+            found[heading] = own.numbers("covariate", signed=True)
+            own.problems.raise_any()
+    return found
+
+
 def _report_unusable(table: Table, broods: Broods, exists: BoolArray) -> None:
     zero = (broods.spawners == 0) | (broods.recruits == 0)
     counted = broods.usable(with_survival=False)
@@ -123,6 +139,10 @@ def _report_unusable(table: Table, broods: Broods, exists: BoolArray) -> None:
         (
             no_survival,
             say("broods.no_survival", "survival is missing or zero, so fits with survival leave these broods out"),
+        ),
+        *(
+            (counted & np.isnan(values), f'"{heading}" is missing, so fits with that covariate leave these broods out')
+            for heading, values in broods.covariates.items()
         ),
     ):
         if rows := np.array(table.grid.row_numbers)[faulty & exists].tolist():

@@ -1,7 +1,7 @@
 """The validated data of an SMU: units, yearly series and broods."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
@@ -116,6 +116,7 @@ class Broods(_ReadOnlyArrays):
     survival: FloatArray  # no columns where the file has no survival
     exploitation: FloatArray  # likewise
     step: int = 1  # the years from one brood to the next: two for a pink line
+    covariates: Mapping[str, FloatArray] = field(default_factory=dict)  # by heading; NaN where missing
 
     def __len__(self) -> int:
         return len(self.years)
@@ -135,7 +136,8 @@ class Broods(_ReadOnlyArrays):
         by_brood: dict[str, Any] = {
             name: each[rows] for name, each in vars(self).items() if isinstance(each, np.ndarray)
         }
-        return replace(self, **by_brood)
+        covariates = {heading: values[rows] for heading, values in self.covariates.items()}
+        return replace(self, **by_brood, covariates=covariates)
 
     def between(self, first: int | None, last: int | None) -> Self:
         return self.select((self.years >= (first or 0)) & (self.years <= (9999 if last is None else last)))

@@ -1,7 +1,7 @@
 """A stock-recruit curve, or an array of them: draws, units, or both."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -46,7 +46,7 @@ def does_not_replace_itself(log_alpha: float) -> Message:
 
 @dataclass(frozen=True)
 class Curves:
-    """Arrays of one shape. `log_alpha` is effective: that at the reference survival. `beta` is per fish."""
+    """Arrays of one shape. `log_alpha` is effective: that at the reference survival and covariates. `beta` is per fish."""
 
     log_alpha: FloatArray
     beta: FloatArray
@@ -55,12 +55,14 @@ class Curves:
     reference_log_survival: FloatArray
     phi: FloatArray | None = None
     form: Form = Form()  # noqa: RUF009 - it cannot change
+    coefficients: Mapping[str, FloatArray] = field(default_factory=dict)  # of covariates, by name
 
     def map(self, change: Callable[[FloatArray], Any]) -> "Curves":
         changed: dict[str, Any] = {
             name: np.asarray(change(each)) for name in _ARRAYS if (each := getattr(self, name)) is not None
         }
-        return replace(self, **changed)
+        coefficients = {name: np.asarray(change(each)) for name, each in self.coefficients.items()}
+        return replace(self, **changed, coefficients=coefficients)
 
     def __getitem__(self, index: Any) -> "Curves":
         return self.map(lambda values: values[index])
@@ -152,6 +154,10 @@ def side_by_side(curves: Sequence[Curves]) -> Curves:
         columns = [getattr(each, name) for each in curves]
         if any(column is not None for column in columns):
             stacked[name] = np.column_stack([np.resize(0.0 if each is None else each, longest) for each in columns])
+    stacked["coefficients"] = {
+        name: np.column_stack([np.resize(each.coefficients.get(name, 0.0), longest) for each in curves])
+        for name in dict.fromkeys(name for each in curves for name in each.coefficients)
+    }
     forms = {each.form for each in curves}
     return Curves(**stacked, form=forms.pop() if len(forms) == 1 else Form())
 

@@ -12,7 +12,7 @@ from coho_toolkit.errors import CannotError
 from coho_toolkit.inputs.series import Broods
 from coho_toolkit.inputs.settings.benchmarks import StockRecruit
 from coho_toolkit.messages import say
-from coho_toolkit.recruitment import structure
+from coho_toolkit.recruitment import covariates, structure
 from coho_toolkit.recruitment.codes import Density, curve_code
 from coho_toolkit.recruitment.curves import Form, Fraction
 from coho_toolkit.recruitment.population import FittedBroods
@@ -53,8 +53,17 @@ class FitData:
         broods, own = self.broods[self.names[unit]], self.unit == unit
         productivity = None if walk is None else walk[:, own]
         return FittedBroods(
-            broods, broods.spawners[None], broods.recruits[None], self.log_relative_survival[own], productivity
+            broods,
+            broods.spawners[None],
+            broods.recruits[None],
+            self.log_relative_survival[own],
+            productivity,
+            covariates=self.design.departures(self.names[unit]),
         )
+
+    @cached_property
+    def design(self) -> covariates.Design:
+        return covariates.Design(self.broods, self.settings.covariates)
 
     @cached_property
     def scale(self) -> FloatArray:
@@ -100,6 +109,7 @@ class FitData:
                 "reference_survival": float(np.exp(reference)) if self.with_survival else None,
                 "capacity_prior": self.capacity_prior
                 and dict(zip(("mean", "sd"), self.capacity_prior[name], strict=True)),
+                **{f"reference_of_{each}": self.design.reference(name, each) for each in self.settings.covariates},
             }
             for (name, broods), reference in zip(self.broods.items(), self.reference_log_survival, strict=True)
         }
@@ -112,6 +122,7 @@ class FitData:
             each[: None if ar1 else 0] for each in structure.neighbours(self.unit, self.time)
         )
         walk = structure.walk_matrix(self.broods, settings)
+        design = self.design.matrix()
         return {
             "n_cus": len(self.broods),
             "n_broods": len(spawners),
@@ -132,6 +143,8 @@ class FitData:
             "gap": gap,
             "n_steps": walk.shape[1],
             "walk": walk,
+            "n_effects": design.shape[1],
+            "covariates": design,
             "posterior": int(posterior),
         }
 
@@ -153,18 +166,20 @@ def usable_broods(broods: Broods | None, settings: StockRecruit) -> Broods:
     if broods is None:
         raise CannotError(say("fit.no_rows", "The brood table has no rows for it."))
     broods = broods.between(*(settings.brood_years or (None, None)))
-    broods = broods.select(broods.usable(settings.survival))
-    if len(broods) < FEWEST_BROODS:
+    broods = broods.select(broods.usable(settings.survival) & covariates.complete(broods, settings.covariates))
+    fewest = FEWEST_BROODS + len(settings.covariates)
+    if len(broods) < fewest:
         raise CannotError(
             say(
                 "fit.few_broods",
                 "Only {count} broods are usable; a fit needs at least {fewest}.",
                 count=len(broods),
-                fewest=FEWEST_BROODS,
+                fewest=fewest,
             )
         )
     if np.ptp(broods.spawners) == 0:
         raise CannotError(say("fit.no_contrast", "Spawners are the same in every brood, so no curve can be fitted."))
+    covariates.require_separable(broods, settings.covariates)
     if settings.productivity_years and not len(broods.between(*settings.productivity_years)):
         raise CannotError(say("fit.no_reference_brood", "No usable brood lies in productivity_years."))
     return broods

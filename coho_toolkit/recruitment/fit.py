@@ -78,6 +78,7 @@ def curves_at(data: FitData, point: Point) -> Curves:
         reference_log_survival=np.broadcast_to(data.reference_log_survival, log_alpha.shape),
         phi=np.tanh(point["atanh_phi"]) if data.settings.residuals == "ar1" else None,
         form=form_of(data.settings),
+        coefficients=data.design.coefficients(point["effects"]),
     )
 
 

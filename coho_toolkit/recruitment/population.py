@@ -25,6 +25,14 @@ class FittedBroods:
     recruits: FloatArray  # likewise
     log_relative_survival: FloatArray  # (brood, age): log survival less its reference; no columns without that term
     productivity: FloatArray | None = None  # (draw, brood): each brood's log_alpha less the curve's, where it varies
+    covariates: Mapping[str, FloatArray] = field(default_factory=dict)  # (brood,): each less its reference value
+
+    def covariate_effects(self, curves: Curves) -> FloatArray:
+        """What the covariates add to each brood's log recruits, as (..., brood) from curves (...)."""
+        effects = np.zeros((*curves.log_alpha.shape, len(self.broods)))
+        for name, departures in self.covariates.items():
+            effects += curves.coefficients[name][..., None] * departures
+        return effects
 
     def survival_effects(self, curves: Curves) -> FloatArray:
         """Each age's share of a brood, times its survival effect, as (..., brood, age) from curves (...)."""
@@ -37,6 +45,8 @@ class FittedBroods:
         expected = np.log(curves[..., None].median_recruits(spawners))
         if self.log_relative_survival.size:
             expected += np.log(self.survival_effects(curves).sum(axis=-1))
+        if self.covariates:
+            expected += self.covariate_effects(curves)
         return np.asarray(expected)
 
 

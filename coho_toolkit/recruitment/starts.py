@@ -62,6 +62,7 @@ def least_squares_start(data: FitData) -> dict[str, FloatArray]:
         "atanh_phi": np.full(units if stan["ar1"] else 0, _SMALL),
         "log_walk_sd": np.full(units if stan["n_steps"] else 0, _LOG_WALK_SD),
         "steps": np.zeros(stan["n_steps"]),
+        "effects": np.zeros(stan["n_effects"]),
     }
 
 

@@ -35,3 +35,6 @@ vector[n_broods * ar1] gap;                       // years since the previous br
 int<lower=0> n_steps;                             // of the random walks; 0 for none
 matrix[n_broods, n_steps] walk;                   // sums steps, less their mean over the reference period
 real walk_sd_prior;
+
+int<lower=0> n_effects;                           // coefficients of covariates
+matrix[n_broods, n_effects] covariates;           // less their reference values, in their own SDs

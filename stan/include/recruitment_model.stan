@@ -22,6 +22,9 @@ if (n_ages > 0) {
   expected += log((age_share .* exp(gamma[1] * log_relative_survival)) * rep_vector(1, n_ages));
   gamma ~ normal(gamma_prior[1], gamma_prior[2]);
 }
+if (n_effects > 0) {
+  expected += covariates * effects;
+}
 if (n_steps > 0) {
   expected += exp(log_walk_sd[cu]) .* (walk * steps);
   steps ~ std_normal();

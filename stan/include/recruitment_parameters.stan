@@ -8,3 +8,4 @@ vector[2 * hierarchical] hyper;                   // the mean of log_alpha over 
 vector[n_cus * ar1] atanh_phi;
 vector[n_cus * (n_steps > 0)] log_walk_sd;
 vector[n_steps] steps;
+vector[n_effects] effects;

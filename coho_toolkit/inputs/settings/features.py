@@ -15,6 +15,7 @@ class Feature(Enum):
     HIERARCHY = auto()
     AUTOCORRELATION = auto()
     CHANGING_PRODUCTIVITY = auto()
+    COVARIATES = auto()  # the curves hold at each covariate's reference value
     SREP_PRIOR = auto()
     DENSITY_PRIOR = auto()  # on beta itself
     OTHER_PRIORS = auto()

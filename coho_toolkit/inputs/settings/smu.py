@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from coho_toolkit.inputs import limits
 from coho_toolkit.inputs.settings.base import DEFAULT_PROBABILITIES, ByUnit, PerUnit, Probabilities, Section, YearRange
-from coho_toolkit.inputs.settings.benchmarks import BenchmarkSettings
+from coho_toolkit.inputs.settings.benchmarks import BenchmarkSettings, StockRecruit, parts_of
 from coho_toolkit.inputs.settings.files import SitesFile, SpawnersFile, TableFile
 from coho_toolkit.inputs.settings.harvest import Harm, Harvest
 from coho_toolkit.inputs.settings.projection import Projection
@@ -75,6 +75,13 @@ class Settings(Section):
     @property
     def logistic_or_default(self) -> Logistic:
         return self.logistic or Logistic()
+
+    @property
+    def covariate_columns(self) -> list[str]:
+        """The headings of the brood table that some benchmark takes as a covariate."""
+        parts = [part for benchmark in self.benchmarks.values() for part in parts_of(benchmark)]
+        headings = [each for part in parts if isinstance(part, StockRecruit) for each in part.covariate_columns]
+        return list(dict.fromkeys(headings))
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

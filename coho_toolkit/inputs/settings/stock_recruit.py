@@ -14,6 +14,7 @@ from coho_toolkit.inputs.settings.base import (
     Section,
     YearRange,
 )
+from coho_toolkit.inputs.settings.covariates import Covariates
 from coho_toolkit.inputs.settings.features import Feature
 
 
@@ -91,6 +92,7 @@ class StockRecruit(Method):
         Annotated[Literal["mean", "geometric"], Tag("<word>")] | Annotated[Probability, Tag("<value>")],
         Discriminator(lambda value: "<word>" if isinstance(value, str) else "<value>"),
     ] = "mean"
+    covariates: Covariates = {}
     capacity_prior: CapacityPrior | None = None
     priors: Priors = Priors()
     brood_years: YearRange | None = None
@@ -123,6 +125,10 @@ class StockRecruit(Method):
         return self
 
     @property
+    def covariate_columns(self) -> list[str]:
+        return [covariate.column or name for name, covariate in self.covariates.items()]
+
+    @property
     def _without_mode(self) -> list[str]:
         return [key for key, value in _WITHOUT_MODE.items() if getattr(self, key) == value]
 
@@ -151,6 +157,7 @@ _FEATURE_OF_KEY = {
     "hierarchical": Feature.HIERARCHY,
     "residuals": Feature.AUTOCORRELATION,
     "productivity": Feature.CHANGING_PRODUCTIVITY,
+    "covariates": Feature.COVARIATES,
     "capacity_prior": Feature.SREP_PRIOR,
     "priors": Feature.OTHER_PRIORS,
     "lower": Feature.OTHER_LOWER,
