@@ -1,6 +1,7 @@
 """The typed findings that several layers report."""
 
 from collections.abc import Iterable
+from statistics import NormalDist
 from typing import NamedTuple
 
 from coho_toolkit.messages import Message, joined, say
@@ -20,6 +21,26 @@ _WORDS = (
 )
 
 
+class Interval(NamedTuple):
+    """The share of a distribution that lies between a lower and an upper limit."""
+
+    level: float = 0.95
+
+    @property
+    def quantiles(self) -> list[float]:
+        """Those of the median, the lower limit and the upper limit."""
+        tail = round((1 - self.level) / 2, 12)
+        return [0.5, tail, 1 - tail]
+
+    @property
+    def z(self) -> float:
+        """How many SDs the limits of a normal distribution lie from its mean."""
+        return Z95 if self.level == 0.95 else NormalDist().inv_cdf(self.quantiles[2])
+
+
+USUAL_INTERVAL = Interval()
+
+
 class Diagnostic(NamedTuple):
     """One check of a fit. `passed` is None where there is no threshold, or the value could not be computed."""
 
@@ -30,7 +51,7 @@ class Diagnostic(NamedTuple):
 
 
 class Lrp(NamedTuple):
-    """An aggregate-abundance LRP with 95% limits; NaN where there is none, and `note` says why."""
+    """An aggregate-abundance LRP with its limits; NaN where there is none, and `note` says why."""
 
     probability: float
     estimate: float = float("nan")

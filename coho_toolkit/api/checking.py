@@ -59,6 +59,8 @@ def cross_check(
     The table "crosscheck" has a row for each comparison; `passed` is false where the two disagree.
     """
     smu, reading = as_smu(smu), Reading(Path())
+    if legacy is not None:  # the old scripts' limits are at 95%
+        smu = replace(smu, settings=smu.settings.model_copy(update={"interval": 0.95}))
     if probability is not None and (legacy is None or not 0 < probability < 1):
         raise InputError("--probability goes with --legacy, and lies between 0 and 1.")
     name = _chosen(smu, benchmark, required=legacy is not None or template is not None)

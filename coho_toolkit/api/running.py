@@ -12,6 +12,7 @@ from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.loading import load_smu
 from coho_toolkit.inputs.smu import Smu, Source
 from coho_toolkit.results.record import Content, Results, copies_of_inputs, make_record
+from coho_toolkit.verdicts import Interval
 
 PathLike = str | os.PathLike[str]
 
@@ -44,7 +45,7 @@ def running(source: Source, options: RunOptions) -> Iterator[Context]:
         or given.get("engine") not in (None, "auto", "cmdstan", "embedded")
     ):
         raise InputError("Give a seed from 0 to 4294967295, at least 1 job, and the engine auto, cmdstan or embedded.")
-    with closing(Context(**given)) as context:
+    with closing(Context(**given, interval=Interval(source.settings.interval))) as context:
         yield context
 
 
@@ -65,6 +66,7 @@ def results_of(
         [*source.notices, *context.warnings],
         context.versions,
         seed=context.seed,
+        interval=context.interval.level,
         engine=", ".join(context.engines_used) or None,
         **more,
     )

@@ -54,7 +54,8 @@ def _findings(
             seed = context.seed_for("posterior", *purpose) if posterior or settings.estimator != "mle" else None
             return stock_recruit(smu.broods, names, settings, context, seed)
         case Habitat():
-            return habitat(units, smu.sites, settings, [context.seed_for(purpose[0], name) for name in names])
+            seeds = [context.seed_for(purpose[0], name) for name in names]
+            return habitat(units, smu.sites, settings, seeds, context.interval)
         case Percentile():
             return Findings({unit.name: percentile(counted, unit, settings) for unit in units})
         case Distribution():

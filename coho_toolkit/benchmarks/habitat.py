@@ -17,17 +17,19 @@ from coho_toolkit.recruitment import ricker
 from coho_toolkit.recruitment.curves import Curves, does_not_replace_itself
 from coho_toolkit.recruitment.population import Recruitment
 from coho_toolkit.text import fold
-from coho_toolkit.verdicts import Z95
+from coho_toolkit.verdicts import Z95, Interval
 
 ESTIMATOR = "monte_carlo"
 
 
-def habitat(units: Sequence[Unit], sites: Sequence[Site], settings: Habitat, seeds: Sequence[int]) -> Findings:
+def habitat(
+    units: Sequence[Unit], sites: Sequence[Site], settings: Habitat, seeds: Sequence[int], interval: Interval
+) -> Findings:
     """Without sigma there are benchmarks, but no recruitment that could be simulated."""
     found = Findings()
     for unit, seed in zip(units, seeds, strict=True):
         try:
-            found.units[unit.name], recruitment = _one_unit(unit, sites, settings, seed)
+            found.units[unit.name], recruitment = _one_unit(unit, sites, settings, seed, interval)
         except CannotError as error:
             found.units[unit.name] = no_benchmark(ESTIMATOR, error.reason)
             continue
@@ -36,7 +38,9 @@ def habitat(units: Sequence[Unit], sites: Sequence[Site], settings: Habitat, see
     return found
 
 
-def _one_unit(unit: Unit, sites: Sequence[Site], settings: Habitat, seed: int) -> tuple[UnitBenchmark, Recruitment]:
+def _one_unit(
+    unit: Unit, sites: Sequence[Site], settings: Habitat, seed: int, interval: Interval
+) -> tuple[UnitBenchmark, Recruitment]:
     median_srep, log_sd = _capacity(unit, sites, settings)
     # A Latin hypercube: each input is spread evenly over its distribution, and the two are paired at random.
     generator = np.random.default_rng(seed)
@@ -56,7 +60,10 @@ def _one_unit(unit: Unit, sites: Sequence[Site], settings: Habitat, seed: int) -
             count=unproductive,
             draws=settings.draws,
         )
-    rows = [*summarise(points, ESTIMATOR, note), *summarise({"log_alpha": log_alpha, "beta": draws.beta}, ESTIMATOR)]
+    rows = [
+        *summarise(points, ESTIMATOR, interval, note),
+        *summarise({"log_alpha": log_alpha, "beta": draws.beta}, ESTIMATOR, interval),
+    ]
     middle = np.median(log_alpha)
     point = Curves(*np.array([middle, (middle - shift) / median_srep, sigma or 0, 0, 0]))
     return from_estimates(rows, ESTIMATOR, None, points["lower_benchmark"]), Recruitment(point, draws)

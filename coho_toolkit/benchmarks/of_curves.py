@@ -10,6 +10,7 @@ from coho_toolkit.messages import Message, say, sentences
 from coho_toolkit.recruitment.covariates import PREFIX
 from coho_toolkit.recruitment.curves import Curves
 from coho_toolkit.recruitment.population import FittedBroods, Recruitment
+from coho_toolkit.verdicts import Interval
 
 SHORT_SERIES = 10
 PARAMETERS = ("log_alpha", "beta", "sigma", "gamma", "phi")
@@ -41,6 +42,7 @@ def benchmark_of(
     at_mode: list[Estimate],
     warning: Message | None,
     more_draws: Mapping[str, FloatArray],
+    interval: Interval,
 ) -> UnitBenchmark:
     """`warning` says why the posterior is in doubt, and `more_draws` are of parameters that the curves do not hold."""
     point, draws, fitted = recruitment.point, recruitment.draws, recruitment.fitted
@@ -51,7 +53,7 @@ def benchmark_of(
         return from_estimates(at_mode, "mle", _if_short(fitted))
     with_survival = bool(fitted.log_relative_survival.size)
     drawn = quantities(draws, with_survival)
-    rows = list(summarise({**drawn, **more_draws}, "posterior", warning))
+    rows = list(summarise({**drawn, **more_draws}, "posterior", interval, warning))
     if estimator == "posterior_mean":
         at_means = quantities(draws.at_means(), with_survival)
         rows += [Estimate(name, "posterior_mean", float(value), note=warning) for name, value in at_means.items()]

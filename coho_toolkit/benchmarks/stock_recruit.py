@@ -20,7 +20,7 @@ from coho_toolkit.messages import Message, say, sentences
 from coho_toolkit.recruitment.covariates import PREFIX
 from coho_toolkit.recruitment.data import FitData, usable_broods
 from coho_toolkit.recruitment.fit import Fit, Posterior, curves_at, fit_mode, fit_posterior
-from coho_toolkit.verdicts import Z95, Diagnostic
+from coho_toolkit.verdicts import Diagnostic, Interval
 
 _BELOW_ZERO = say(
     "fit.limit_below_zero",
@@ -46,21 +46,21 @@ def stock_recruit(
             data = _with_capacity_prior(data, settings.capacity_prior, seed, context)
             reasons.update({name: _NO_SREP for name in usable if name not in data.broods})
         if data.broods:
-            found = _findings(*_fit(data, seed, context))
+            found = _findings(*_fit(data, seed, context), context.interval)
     except FitError as error:
         reasons.update(dict.fromkeys(data.broods, fit_failed(error)))
     found.units.update({name: no_benchmark(settings.estimator, reason) for name, reason in reasons.items()})
     return found
 
 
-def _findings(fit: Fit, diagnostics: list[Diagnostic]) -> Findings:
+def _findings(fit: Fit, diagnostics: list[Diagnostic], interval: Interval) -> Findings:
     data, recruitment = fit.data, fit.recruitment()
-    at_mode = list(_mode_rows(data, fit.mode)) if fit.mode else [[]] * len(data.names)
+    at_mode = list(_mode_rows(data, fit.mode, interval)) if fit.mode else [[]] * len(data.names)
     shared = {}
     if fit.posterior and fit.posterior.mu_alpha is not None:
         shared["mu_alpha"] = fit.posterior.mu_alpha
     units = {
-        name: benchmark_of(recruitment[name], data.settings.estimator, rows, distrust(diagnostics), shared)
+        name: benchmark_of(recruitment[name], data.settings.estimator, rows, distrust(diagnostics), shared, interval)
         for name, rows in zip(data.names, at_mode, strict=True)
     }
     units = {name: _with_references(each, name, data) for name, each in units.items()}
@@ -119,7 +119,7 @@ def _posterior(data: FitData, seed: int, context: Context) -> tuple[Posterior | 
     return posterior, posterior.diagnostics
 
 
-def _mode_rows(data: FitData, mode: Mode) -> Iterator[list[Estimate]]:
+def _mode_rows(data: FitData, mode: Mode, interval: Interval) -> Iterator[list[Estimate]]:
     """For each unit, the estimates at the mode with delta-method limits."""
     curves = curves_at(data, mode.point())
     values = quantities(curves, data.with_survival)
@@ -130,7 +130,7 @@ def _mode_rows(data: FitData, mode: Mode) -> Iterator[list[Estimate]]:
         rows = []
         for (quantity, estimates), se in zip(values.items(), errors[:, unit].tolist(), strict=True):
             estimate = float(estimates[unit])
-            lower, upper = estimate - Z95 * se, estimate + Z95 * se
+            lower, upper = estimate - interval.z * se, estimate + interval.z * se
             note = None
             if np.isnan(estimate):
                 note = curves[unit].why_undefined()

@@ -12,7 +12,7 @@ from coho_toolkit.errors import CannotError
 from coho_toolkit.messages import Message, joined, say, sentences
 from coho_toolkit.recruitment.fit import Fit
 from coho_toolkit.recruitment.population import Population, Recruitment
-from coho_toolkit.verdicts import Diagnostic
+from coho_toolkit.verdicts import Diagnostic, Interval
 
 CROSSED = say(
     "benchmark.crossed", "The lower benchmark is above the upper one; they were not swapped, so there is no amber zone."
@@ -107,8 +107,10 @@ def no_benchmark(estimator: str, reason: Message) -> UnitBenchmark:
     return UnitBenchmark(None, rows, reason, estimator=estimator)
 
 
-def summarise(draws: Mapping[str, FloatArray], estimator: str, note: Message | None = None) -> Iterator[Estimate]:
-    """Medians and 95% limits, over the draws in which each quantity exists."""
+def summarise(
+    draws: Mapping[str, FloatArray], estimator: str, interval: Interval, note: Message | None = None
+) -> Iterator[Estimate]:
+    """Medians and limits, over the draws in which each quantity exists."""
     for quantity, values in draws.items():
         defined = values[np.isfinite(values)]
         undefined = values.size - defined.size
@@ -123,7 +125,7 @@ def summarise(draws: Mapping[str, FloatArray], estimator: str, note: Message | N
         if 2 * undefined >= values.size:
             yield Estimate(quantity, estimator, note=sentences(counted, note))
         else:
-            median, lower, upper = np.quantile(defined, [0.5, 0.025, 0.975]).tolist()
+            median, lower, upper = np.quantile(defined, interval.quantiles).tolist()
             yield Estimate(quantity, estimator, median, lower, upper, sentences(counted, note))
 
 

@@ -14,6 +14,7 @@ from coho_toolkit.engines.fallback import WithFallback
 from coho_toolkit.engines.stan import StanEngine
 from coho_toolkit.errors import MissingComponentError
 from coho_toolkit.resources import cache_is_writable, cache_root
+from coho_toolkit.verdicts import USUAL_INTERVAL, Interval
 
 EngineName = Literal["auto", "cmdstan", "embedded"]
 Advance = Callable[[int], None]
@@ -35,6 +36,7 @@ class Context:
     engine: EngineName = "auto"
     jobs: int = field(default_factory=usable_cores)
     scheduler: str | None = None
+    interval: Interval = USUAL_INTERVAL
     progress: Progress = no_progress
     warnings: list[str] = field(default_factory=list)
     versions: dict[str, str] = field(default_factory=dict)

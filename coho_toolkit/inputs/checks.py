@@ -26,6 +26,7 @@ def mismatches(smu: Smu, settings: Settings, units: Collection[str], cus: Collec
         for part in parts_of(benchmark):
             yield from (f"benchmarks.{name}{problem}" for problem in _benchmark(smu, part))
     yield from _expert_statuses(smu, settings, {*units, *cus})
+    yield from _answer(settings)
     if settings.logistic and settings.logistic.years and not smu.spawners.within(settings.logistic.years).any():
         yield "logistic.years: the spawners have no year in this range. Change it or leave it out."
     for name, objective in (settings.harvest.objectives if settings.harvest else {}).items():
@@ -95,6 +96,25 @@ def _expert_statuses(smu: Smu, settings: Settings, known: Collection[str]) -> It
         if (fold(entry.cu), entry.year) in seen:
             yield f"status.expert: {entry.cu} has two statuses in {entry.year}. Remove one."
         seen.add((fold(entry.cu), entry.year))
+
+
+def _answer(settings: Settings) -> Iterator[str]:
+    benchmark, method = settings.basis
+    known = list(settings.benchmarks)
+    if method == "projection" and settings.projection:
+        known += [*settings.projection.averages, *settings.projection.draws]
+    if benchmark is not None and benchmark not in known:
+        yield f'answer.benchmark: there is no benchmark "{benchmark}". {did_you_mean(benchmark, known)}'
+    if method == "benchmark":
+        return
+    table = {"rapid": "rapid_status", "logistic_bayes": "logistic"}.get(method, method)
+    section = getattr(settings, table)
+    if section is None:
+        yield f'answer.method: "{method}" is not run. Add [{table}], or choose another method.'
+    elif method != "rapid" and benchmark is None:
+        yield f'answer.benchmark: the method "{method}" needs one. Name it.'
+    elif method != "rapid" and settings.answer.probability not in section.probabilities:
+        yield f"answer.probability: {settings.answer.probability:g} is not among {table}.probabilities. Add it there."
 
 
 def _projection(smu: Smu, settings: Settings, projection: Projection) -> Iterator[str]:

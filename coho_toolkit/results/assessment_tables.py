@@ -19,7 +19,7 @@ from coho_toolkit.status.fishery import fishery_by_year
 from coho_toolkit.status.means import aggregate_mean
 from coho_toolkit.status.smu import SmuVerdict, against_lrp
 from coho_toolkit.status.zones import UnitStatus
-from coho_toolkit.verdicts import Lrp
+from coho_toolkit.verdicts import Interval, Lrp
 
 _CURVE_POINTS = 60
 _CURVE_DRAWS = 2000
@@ -27,6 +27,7 @@ _CURVE_DRAWS = 2000
 
 def tabulate(assessment: Assessment) -> dict[str, pl.DataFrame]:
     smu, steps = assessment.smu, set(assessment.steps)
+    interval = Interval(smu.settings.interval)
     benchmarks, logistic = assessment.benchmarks.items(), assessment.logistic.items()
     pieces: dict[str, Iterable[Piece]] = {}
     if "benchmarks" in steps:
@@ -36,7 +37,7 @@ def tabulate(assessment: Assessment) -> dict[str, pl.DataFrame]:
                 piece for name, each in benchmarks for piece in _fitted_broods(name, each.population)
             )
             pieces["recruitment_curve"] = (
-                piece for name, each in benchmarks for piece in _fitted_curves(name, each.population)
+                piece for name, each in benchmarks for piece in _fitted_curves(name, each.population, interval)
             )
     if steps != {"status"}:
         pieces["diagnostics"] = _diagnostics(assessment)
@@ -51,7 +52,9 @@ def tabulate(assessment: Assessment) -> dict[str, pl.DataFrame]:
     if "logistic" in steps:
         pieces["logistic_fit"] = (_logistic_fit(name, each) for name, each in logistic)
         pieces["logistic_curve"] = (
-            piece for name, each in logistic for piece in _logistic_curves(name, each, assessment.logistic_bayes[name])
+            piece
+            for name, each in logistic
+            for piece in _logistic_curves(name, each, assessment.logistic_bayes[name], interval)
         )
     if "projection" in steps:
         pieces["projection_correlation"] = projection_tables.correlations(
@@ -94,8 +97,8 @@ def _fitted_broods(name: str, population: Population) -> Iterator[Piece]:
         }
 
 
-def _fitted_curves(name: str, population: Population) -> Iterator[Piece]:
-    """At the reference survival: the point estimate, and the posterior's 95% band."""
+def _fitted_curves(name: str, population: Population, interval: Interval) -> Iterator[Piece]:
+    """At the reference survival: the point estimate, and the posterior's band."""
     for unit, fitted in population.fitted().items():
         own = population.recruitment[unit]
         spawners = np.linspace(0, 1.15 * fitted.broods.spawners.max(), _CURVE_POINTS)
@@ -103,7 +106,7 @@ def _fitted_curves(name: str, population: Population) -> Iterator[Piece]:
         if own.draws is not None:
             every = -(-len(own.draws.beta) // _CURVE_DRAWS)
             drawn = own.draws[::every, None].recruits(spawners)
-            piece["lower"], piece["upper"] = np.quantile(drawn, [0.025, 0.975], axis=0)
+            piece["lower"], piece["upper"] = np.quantile(drawn, interval.quantiles[1:], axis=0)
         yield {**piece, "recruits": own.point.recruits(spawners)}
 
 
@@ -160,7 +163,10 @@ def _smu_statuses(assessment: Assessment) -> Iterator[Piece]:
     for name, method, lrp in _logistic_lrps(assessment):
         means = aggregate_mean(assessment.population(name))
         posterior = assessment.logistic_bayes[name].posterior if method == "logistic_bayes" else None
-        chance = posterior.chance_above(lrp.probability, means) if posterior else chance_below(means, lrp)
+        if posterior:
+            chance = posterior.chance_above(lrp.probability, means)
+        else:
+            chance = chance_below(means, lrp, assessment.logistic[name].standard_error(lrp))
         verdicts = against_lrp(assessment.population(name), lrp)
         yield {**piece(name, method, verdicts, Chance.without_notes(chance)), "probability": lrp.probability}
     for result in assessment.base_projections:
@@ -183,9 +189,9 @@ def _logistic_fit(name: str, result: LogisticResult) -> Piece:
     }
 
 
-def _logistic_curves(name: str, result: LogisticResult, bayes: BayesResult) -> Iterator[Piece]:
+def _logistic_curves(name: str, result: LogisticResult, bayes: BayesResult, interval: Interval) -> Iterator[Piece]:
     aggregate = np.linspace(0, 1.1 * result.record.outcomes.aggregate.max(initial=0), _CURVE_POINTS)
     for method, fitted in (("logistic", result.curve), ("logistic_bayes", bayes.posterior)):
         if fitted and aggregate.any():
-            band = dict(zip(("probability", "lower", "upper"), fitted.band(aggregate), strict=True))
+            band = dict(zip(("probability", "lower", "upper"), fitted.band(aggregate, interval), strict=True))
             yield {"benchmark": name, "method": method, "aggregate": aggregate, **band}

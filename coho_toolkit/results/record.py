@@ -13,6 +13,7 @@ import polars as pl
 import tomli_w
 
 from coho_toolkit.results.frames import frame
+from coho_toolkit.verdicts import USUAL_INTERVAL
 from coho_toolkit.version import __version__
 
 FORMAT_VERSION = 1
@@ -33,6 +34,11 @@ class Results:
     def __getitem__(self, name: str) -> pl.DataFrame:
         """A table; one with no rows if this command does not write it."""
         return self.tables[name] if name in self.tables else frame(name)
+
+    @property
+    def interval(self) -> float:
+        """The level of all limits, such as 0.95."""
+        return float(self.record.get("interval", USUAL_INTERVAL.level))
 
     @property
     def warnings(self) -> list[str]:

@@ -10,7 +10,7 @@ from coho_toolkit.arrays import BoolArray, FloatArray, IntArray, exceeds
 from coho_toolkit.benchmarks.types import UnitBenchmark
 from coho_toolkit.messages import Message, say
 from coho_toolkit.status.zones import UnitStatus
-from coho_toolkit.verdicts import Z95, Lrp, likelihood
+from coho_toolkit.verdicts import Lrp, likelihood
 
 MOST_DRAWS = 10_000
 
@@ -106,7 +106,6 @@ def _qualified(risks: Sequence[Risk], year: int, chance: float, skip_unknown: bo
     return chance, None
 
 
-def chance_below(means: FloatArray, lrp: Lrp) -> FloatArray:
-    """By year, the probability that the LRP lies above the generational mean, from its limits as a normal distribution."""
-    se = max((lrp.upper - lrp.lower) / (2 * Z95), 1e-12 * lrp.estimate)
-    return np.asarray(ndtr((lrp.estimate - means) / se))
+def chance_below(means: FloatArray, lrp: Lrp, standard_error: float) -> FloatArray:
+    """By year, the probability that a normally distributed LRP lies above the generational mean."""
+    return np.asarray(ndtr((lrp.estimate - means) / max(standard_error, 1e-12 * lrp.estimate)))

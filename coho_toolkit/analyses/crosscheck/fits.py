@@ -23,7 +23,6 @@ from coho_toolkit.messages import say
 from coho_toolkit.recruitment.data import FitData
 from coho_toolkit.recruitment.fit import Fit
 from coho_toolkit.recruitment.support import PUBLISHED_FIT
-from coho_toolkit.verdicts import Z95
 
 _SMALLEST_DIAGNOSTIC = 1e-3  # differences in a tinier p value or correlation mean nothing
 
@@ -122,7 +121,7 @@ def _lrps(
     for lrp, estimate, se in zip(ours.lrps, estimates, errors, strict=True):
         row = Comparison(name, quantity, probability=lrp.probability)
         yield row.of(lrp.estimate, estimate, ESTIMATE_TOLERANCE)
-        yield row._replace(quantity=f"{quantity}_se").of((lrp.upper - lrp.estimate) / Z95, se, SE_TOLERANCE)
+        yield row._replace(quantity=f"{quantity}_se").of(ours.standard_error(lrp), se, SE_TOLERANCE)
 
 
 def _glm_check(name: str, logistic: LogisticResult, settings: Logistic) -> Check:

@@ -20,7 +20,6 @@ from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.inputs.tables.decoding import require_file
 from coho_toolkit.lrp.logistic.estimate import LogisticResult
 from coho_toolkit.recruitment.support import PUBLISHED_FIT
-from coho_toolkit.verdicts import Z95
 
 _TEMPLATE_LIBRARY = "legacy_template"
 
@@ -91,4 +90,4 @@ def against_template(
             yield Comparison(name, f"{quantity}_se", unit).of(se, answer["se"][quantity][index], SE_TOLERANCE)
     row = Comparison(name, "lrp", probability=lrp.probability)
     yield row.of(lrp.estimate, answer["estimate"]["lrp"][0], LEGACY_TOLERANCE)
-    yield row._replace(quantity="lrp_se").of((lrp.upper - lrp.estimate) / Z95, answer["se"]["lrp"][0], SE_TOLERANCE)
+    yield row._replace(quantity="lrp_se").of(logistic.standard_error(lrp), answer["se"]["lrp"][0], SE_TOLERANCE)

@@ -5,7 +5,17 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from coho_toolkit.inputs import limits
-from coho_toolkit.inputs.settings.base import DEFAULT_PROBABILITIES, ByUnit, PerUnit, Probabilities, Section, YearRange
+from coho_toolkit.inputs.settings.base import (
+    DEFAULT_PROBABILITIES,
+    ByUnit,
+    PerUnit,
+    Positive,
+    Probabilities,
+    Probability,
+    Proportion,
+    Section,
+    YearRange,
+)
 from coho_toolkit.inputs.settings.benchmarks import BenchmarkSettings, StockRecruit, parts_of
 from coho_toolkit.inputs.settings.files import SitesFile, SpawnersFile, TableFile
 from coho_toolkit.inputs.settings.harvest import Harm, Harvest
@@ -51,6 +61,17 @@ class Logistic(Section):
     min_years: Annotated[int, Field(ge=4)] = 10
 
 
+class Answer(Section):
+    """The one basis on which status is declared, and the reference points that managers have set."""
+
+    benchmark: str | None = None
+    method: Literal["benchmark", "rapid", "logistic", "logistic_bayes", "projection"] | None = None
+    probability: Probability = 0.5
+    upper_stock_reference: Positive | None = None
+    removal_reference: Proportion | None = None
+    target: Positive | None = None
+
+
 class Settings(Section):
     name: Annotated[str, Field(min_length=1)]
     generation: Annotated[int, Field(ge=1, le=limits.OLDEST_AGE)]
@@ -58,6 +79,7 @@ class Settings(Section):
     last_year: int | None = None
     cus: Annotated[list[str], Field(min_length=1)] | None = None
     seed: Seed = 1
+    interval: Annotated[float, Field(ge=0.5, le=0.999)] = 0.95
     unit: Literal["cu", "subpopulation"] = "cu"
     spawners: SpawnersFile | None = None
     recruits: TableFile | None = None
@@ -65,6 +87,7 @@ class Settings(Section):
     benchmarks: dict[str, BenchmarkSettings] = {}
     status: Status = Status()
     rapid_status: RapidStatus | None = None
+    answer: Answer = Answer()
     logistic: Logistic | None = None
     projection: Projection | None = None
     harvest: Harvest | None = None
@@ -82,6 +105,11 @@ class Settings(Section):
         parts = [part for benchmark in self.benchmarks.values() for part in parts_of(benchmark)]
         headings = [each for part in parts if isinstance(part, StockRecruit) for each in part.covariate_columns]
         return list(dict.fromkeys(headings))
+
+    def basis(self) -> tuple[str | None, str]:
+        """The benchmark and the method of the answer: by default the first benchmark, by rapid status if that is on."""
+        benchmark = self.answer.benchmark or next(iter(self.benchmarks), None)
+        return benchmark, self.answer.method or ("benchmark" if self.rapid_status is None else "rapid")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -68,6 +68,6 @@ def logistic_bayes_lrp(benchmark: Benchmark, settings: Logistic, context: Contex
     flags = sentences(bounded, *(check.note for check in checks), distrust(benchmark.diagnostics))
     lrps = []
     for p in settings.probabilities:
-        median, lower, upper = posterior.limits(p).tolist()
+        median, lower, upper = posterior.limits(p, context.interval).tolist()
         lrps.append(Lrp(p, median, lower, upper, sentences(flags, outside_range(median, margins.aggregate))))
     return BayesResult(lrps, posterior, checks)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from coho_toolkit.arrays import BoolArray, FloatArray
+from coho_toolkit.verdicts import USUAL_INTERVAL, Interval
 
 _COARSE, _FINE = (80, 14), (160, 32)  # points for the LRP and for the steepness
 _NEGLIGIBLE = 1e-5
@@ -40,19 +41,19 @@ class GridPosterior:
         weights = np.bincount(which, self.weights)
         return distinct, np.cumsum(weights) - weights / 2
 
-    def limits(self, probability: float) -> FloatArray:
-        """The median of the LRP at this probability, and its 95% limits."""
+    def limits(self, probability: float, interval: Interval = USUAL_INTERVAL) -> FloatArray:
+        """The median of the LRP at this probability, and its limits."""
         values, below = self._distribution(self._lrps(probability))
-        return np.asarray(np.interp([0.5, 0.025, 0.975], below, values))
+        return np.asarray(np.interp(interval.quantiles, below, values))
 
     def chance_above(self, probability: float, abundances: FloatArray) -> FloatArray:
         """The probability that the LRP lies above each abundance."""
         return np.asarray(np.clip(1 - np.interp(abundances, *self._distribution(self._lrps(probability))), 0, 1))
 
-    def band(self, aggregate: FloatArray) -> FloatArray:
-        """The median probability that all CUs are above, and its 95% limits, as three rows."""
+    def band(self, aggregate: FloatArray, interval: Interval) -> FloatArray:
+        """The median probability that all CUs are above, and its limits, as three rows."""
         log_odds = self.steepness * (aggregate[:, None] / self.lrp - 1)
-        quantiles = np.quantile(log_odds, [0.5, 0.025, 0.975], axis=1, weights=self.weights, method="inverted_cdf")
+        quantiles = np.quantile(log_odds, interval.quantiles, axis=1, weights=self.weights, method="inverted_cdf")
         return np.asarray(expit(quantiles))
 
 

@@ -21,7 +21,7 @@ from coho_toolkit.messages import joined, say, sentences
 from coho_toolkit.recruitment.data import FitData
 from coho_toolkit.recruitment.starts import least_squares_start
 from coho_toolkit.recruitment.support import PUBLISHED_FIT
-from coho_toolkit.verdicts import Z95, Diagnostic, Lrp, no_estimates
+from coho_toolkit.verdicts import Z95, Diagnostic, Interval, Lrp, no_estimates
 
 PROGRAM = "logistic_lrp"
 _BINOMIAL = say("logistic.binomial", "Binomial model: p is the expected share of CUs above their benchmark.")
@@ -39,10 +39,10 @@ class LogisticCurve:
         x, v = aggregate / self.scale, self.covariance
         return np.asarray(np.sqrt(v[0, 0] + 2 * x * v[0, 1] + x**2 * v[1, 1]))
 
-    def band(self, aggregate: FloatArray) -> FloatArray:
-        """The fitted probability and its 95% limits, as three rows."""
+    def band(self, aggregate: FloatArray, interval: Interval) -> FloatArray:
+        """The fitted probability and its limits, as three rows."""
         log_odds = self.coefficients[0] + self.coefficients[1] * aggregate / self.scale
-        return np.asarray(expit(log_odds + np.outer([0, -Z95, Z95], self._log_odds_se(aggregate))))
+        return np.asarray(expit(log_odds + np.outer([0, -interval.z, interval.z], self._log_odds_se(aggregate))))
 
     def inverse(self, probability: float) -> tuple[float, float]:
         """Equation 2, and its delta-method standard error."""
@@ -58,6 +58,10 @@ class LogisticResult:
     curve: LogisticCurve | None = None
     diagnostics: list[Diagnostic] = field(default_factory=list)
 
+    def standard_error(self, lrp: Lrp) -> float:
+        """NaN for an LRP that has no estimate."""
+        return np.nan if self.curve is None or np.isnan(lrp.estimate) else self.curve.inverse(lrp.probability)[1]
+
 
 def logistic_lrp(benchmark: Benchmark, settings: Logistic, context: Context) -> LogisticResult:
     record = yearly_record(benchmark, settings)
@@ -72,7 +76,9 @@ def logistic_lrp(benchmark: Benchmark, settings: Logistic, context: Context) -> 
     except FitError as error:
         return LogisticResult(record, no_estimates(settings.probabilities, fit_failed(error)))
     checks = diagnose(record.years, outcomes, curve.coefficients, curve.covariance, settings.probabilities, record.step)
-    return LogisticResult(record, [_lrp(curve, p, record, checks) for p in settings.probabilities], curve, checks)
+    return LogisticResult(
+        record, [_lrp(curve, p, record, checks, context.interval) for p in settings.probabilities], curve, checks
+    )
 
 
 def _fit(benchmark: Benchmark, record: Record, context: Context) -> LogisticCurve:
@@ -110,7 +116,9 @@ def _fit(benchmark: Benchmark, record: Record, context: Context) -> LogisticCurv
     return LogisticCurve(mode.vector[where], mode.covariance[np.ix_(where, where)], float(outcomes.aggregate.mean()))
 
 
-def _lrp(curve: LogisticCurve, probability: float, record: Record, checks: Sequence[Diagnostic]) -> Lrp:
+def _lrp(
+    curve: LogisticCurve, probability: float, record: Record, checks: Sequence[Diagnostic], interval: Interval
+) -> Lrp:
     failed = sorted((check for check in checks if check.passed is False), key=lambda check: check.name != "fit_p")
     flags = [check.note for check in failed]
     if curve.coefficients[1] <= 0:
@@ -120,4 +128,4 @@ def _lrp(curve: LogisticCurve, probability: float, record: Record, checks: Seque
         below_zero = say("logistic.limit_below_zero", "Its lower 95% limit is below zero.")
         return no_estimates([probability], joined(below_zero, sentences(*flags)))[0]
     note = sentences(*flags, outside_range(estimate, record.outcomes.aggregate), _BINOMIAL if record.binomial else None)
-    return Lrp(probability, estimate, estimate - Z95 * se, estimate + Z95 * se, note)
+    return Lrp(probability, estimate, max(estimate - interval.z * se, 0), estimate + interval.z * se, note)
