@@ -147,7 +147,9 @@ def test_the_ar1_likelihood_has_the_right_correction_and_counts_the_gap(tmp_path
     other = point | {"log_alpha": np.array([1.0])}
     change = np.subtract(*(stan.with_gradient(stan.unconstrain(each))[0] for each in (point, other)))
     assert change == approx(
-        joint.logpdf(np.log(recruits / spawners)) - log_likelihood(data, curves_at(data, other)).sum(), abs=1e-5
+        joint.logpdf(np.log(recruits / spawners))
+        - log_likelihood(np.log(recruits), predict(data.fitted_broods(0), curves_at(data, other)[0])).sum(),
+        abs=1e-5,
     )
 
 

@@ -106,6 +106,7 @@ class Settings(Section):
         headings = [each for part in parts if isinstance(part, StockRecruit) for each in part.covariate_columns]
         return list(dict.fromkeys(headings))
 
+    @property
     def basis(self) -> tuple[str | None, str]:
         """The benchmark and the method of the answer: by default the first benchmark, by rapid status if that is on."""
         benchmark = self.answer.benchmark or next(iter(self.benchmarks), None)
