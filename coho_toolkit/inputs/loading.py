@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from coho_toolkit.errors import InputError, Problems
+from coho_toolkit.inputs.ages import read_ages
 from coho_toolkit.inputs.checks import mismatches
 from coho_toolkit.inputs.draws import read_draws
 from coho_toolkit.inputs.recruits import BroodKey, read_broods
@@ -117,6 +118,9 @@ def build_smu(document: Document, source: str, reading: Reading, *, lone_file: b
             start = _narrowed(read_counts(settings.harvest.start, settings, sites, reading), settings, all_cus, source)
             whole, finer = sum_counts(start, settings, oldest_age, reading.notices)
             smu = replace(smu, harvest_start=finer if by_part else whole)
+    if settings.ages:
+        with problems.gathering():
+            smu = replace(smu, ages=read_ages(settings.ages, all_units, reading))
     if settings.harm:
         with problems.gathering():
             smu = replace(smu, smolts=read_smolts(settings.harm.smolts, reading))
@@ -173,9 +177,8 @@ def _counts_from_broods(broods: Mapping[BroodKey, Broods], settings: Settings, p
     places = [(cu or settings.name, part, None) for (cu, part), each in broods.items() for _ in range(len(each))]
     years = np.concatenate([each.years for each in broods.values()])
     spawners = np.concatenate([each.spawners for each in broods.values()])
-    return Counts(
-        place, list(places), years, spawners, np.full(len(years), np.nan), np.zeros(len(years), dtype=np.bool_)
-    )
+    absent = np.full(len(years), np.nan)
+    return Counts(place, list(places), years, spawners, absent, np.zeros(len(years), dtype=np.bool_), absent, absent)
 
 
 def _narrowed(counts: Counts, settings: Settings, all_cus: Sequence[str], source: str) -> Counts:

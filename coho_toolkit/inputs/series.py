@@ -65,6 +65,14 @@ class Series(_ReadOnlyArrays):
     counts: FloatArray  # (year, unit)
     catch: FloatArray  # (year, unit)
     left_out: BoolArray  # (year, unit): wholly infilled, so it enters means but is not itself judged
+    spawners_cv: FloatArray = field(default_factory=lambda: np.zeros(()))  # (year, unit); 0 where exact or missing
+    catch_cv: FloatArray = field(default_factory=lambda: np.zeros(()))
+
+    def __post_init__(self) -> None:
+        for name in ("spawners_cv", "catch_cv"):
+            if not getattr(self, name).ndim:
+                object.__setattr__(self, name, np.zeros(self.counts.shape))
+        super().__post_init__()
 
     @property
     def names(self) -> list[str]:
@@ -101,7 +109,17 @@ class Series(_ReadOnlyArrays):
         columns = [index for index, unit in enumerate(self.units) if unit.cu in wanted]
         units = tuple(self.units[index] for index in columns)
         cells = np.ix_(np.flatnonzero(rows), np.array(columns))
-        return Series(self.years[rows], units, self.counts[cells], self.catch[cells], self.left_out[cells])
+        by_cell = {name: each[cells] for name, each in vars(self).items() if getattr(each, "ndim", 0) == 2}
+        return replace(self, years=self.years[rows], units=units, **by_cell)
+
+
+@dataclass(frozen=True)
+class AgeSamples(_ReadOnlyArrays):
+    """One unit's samples of the run's ages, in the return years that have one."""
+
+    ages: tuple[int, ...]
+    years: IntArray
+    counts: FloatArray  # (year, age): a year's add up to its effective sample size
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 
 from coho_toolkit.arrays import FloatArray
-from coho_toolkit.inputs.series import Broods, Series, Unit
+from coho_toolkit.inputs.series import AgeSamples, Broods, Series, Unit
 from coho_toolkit.inputs.settings.parsing import Document
 from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.sites import Site
@@ -37,6 +37,7 @@ class Smu(Source):
     harvest_start: Series | None = None
     smolts: Smolts | None = None
     scenarios: Mapping[str, Settings] = field(default_factory=dict)
+    ages: Mapping[str, AgeSamples] = field(default_factory=dict)  # by unit name; only the spawners' years count
 
     @property
     def cus(self) -> list[str]:

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from coho_toolkit.arrays import BoolArray, FloatArray, IntArray
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs import limits
+from coho_toolkit.inputs.count_error import cv_of, read_cvs, variance_of, with_every_cv
 from coho_toolkit.inputs.lines import LINE_NAMES, pink_lines
 from coho_toolkit.inputs.series import Series, make_units, shared_line
 from coho_toolkit.inputs.settings.files import SpawnersFile
@@ -21,7 +23,7 @@ from coho_toolkit.inputs.wording import with_detail
 from coho_toolkit.messages import Message, say
 from coho_toolkit.text import did_you_mean, fold, runs
 
-ROLES = Roles(("year", "cu", "subpopulation", "site", "spawners", "catch", "cu_infilled"))
+ROLES = Roles(("year", "cu", "subpopulation", "site", "spawners", "catch", "cu_infilled", "spawners_cv", "catch_cv"))
 
 Place = tuple[str, str | None, str | None]  # CU, sub-population, site
 
@@ -36,10 +38,12 @@ class Counts:
     spawners: FloatArray
     catch: FloatArray
     left_out: BoolArray
+    spawners_cv: FloatArray  # NaN where the file has none
+    catch_cv: FloatArray
 
     def select(self, keep: BoolArray) -> "Counts":
-        places = list(compress(self.places, keep))
-        return Counts(self.place, places, self.years[keep], self.spawners[keep], self.catch[keep], self.left_out[keep])
+        by_row: dict[str, Any] = {name: each[keep] for name, each in vars(self).items() if isinstance(each, np.ndarray)}
+        return replace(self, places=list(compress(self.places, keep)), **by_row)
 
 
 def long_form(table: Table, wide: str | None) -> Table:
@@ -72,6 +76,7 @@ def read_counts(source: SpawnersFile, settings: Settings, sites: Mapping[str, Si
     years, spawners = table.years("year"), table.numbers("spawners")
     catch = table.numbers("catch") if "catch" in table else np.full(len(table), np.nan)
     left_out = table.flags("cu_infilled") if source.leave_out_infilled_cus else np.zeros(len(table), dtype=np.bool_)
+    spawners_cv, catch_cv = read_cvs(table, "spawners_cv"), read_cvs(table, "catch_cv")
     cus, parts, names = (
         table.names(role) if role in table else [None] * len(table) for role in ("cu", "subpopulation", "site")
     )
@@ -120,7 +125,7 @@ def read_counts(source: SpawnersFile, settings: Settings, sites: Mapping[str, Si
                 cus=lost,
             )
         )
-    return Counts(table.place, places, years, spawners, catch, left_out).select(kept)
+    return Counts(table.place, places, years, spawners, catch, left_out, spawners_cv, catch_cv).select(kept)
 
 
 def _site(table: Table, name: str | None, sites: Mapping[str, Site]) -> Site | None:
@@ -163,14 +168,20 @@ def sum_counts(
         np.add.at(sums, (rows[order], columns[order]), values[order])
         return sums
 
-    finest = Series(
-        years, units, summed(counts.spawners), summed(counts.catch), summed(counts.left_out.astype(float)) > 0
-    )
+    spawners, catch = summed(counts.spawners), summed(counts.catch)
+    spawners_cv = cv_of(spawners, summed(variance_of(counts.spawners, counts.spawners_cv)))
+    catch_cv = cv_of(catch, summed(variance_of(counts.catch, counts.catch_cv)))
+    finest = Series(years, units, spawners, catch, summed(counts.left_out.astype(float)) > 0, spawners_cv, catch_cv)
     _report_absent_sites(counts, {key: set(years[present[:, column]]) for key, column in column_of.items()}, notices)
     finest = _with_lines(finest, oldest_age)
     _report_lines(finest, counts.place, notices)
     _report_gaps(finest, counts.place, notices)
-    return (finest, None) if units[0].subpopulation is None else (by_cu(finest), finest)
+    if units[0].subpopulation is None:
+        return with_every_cv(finest, settings.spawners, counts.place, notices), None
+    by_part = settings.unit == "subpopulation"
+    parts = with_every_cv(finest, settings.spawners, counts.place, notices if by_part else [])
+    cus = by_cu(parts if by_part else finest)
+    return with_every_cv(cus, settings.spawners, counts.place, [] if by_part else notices), parts
 
 
 def _with_lines(series: Series, oldest_age: int) -> Series:
@@ -204,11 +215,12 @@ def by_cu(parts: Series) -> Series:
     members = [[column for column, unit in enumerate(parts.units) if unit.cu == cu.cu] for cu in cus]
     lines = [shared_line(parts.units[column] for column in columns) for columns in members]
     cus = tuple(replace(cu, line=line) for cu, line in zip(cus, lines, strict=True))
-    counts, catch, left_out = (
+    variances = variance_of(parts.counts, parts.spawners_cv), variance_of(parts.catch, parts.catch_cv)
+    counts, catch, left_out, of_counts, of_catch = (
         np.column_stack([values[:, columns].sum(axis=1) for columns in members])
-        for values in (parts.counts, parts.catch, parts.left_out)
+        for values in (parts.counts, parts.catch, parts.left_out, *variances)
     )
-    return Series(parts.years, cus, counts, catch, left_out > 0)
+    return Series(parts.years, cus, counts, catch, left_out > 0, cv_of(counts, of_counts), cv_of(catch, of_catch))
 
 
 def _report_absent_sites(

@@ -5,14 +5,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from coho_toolkit.arrays import FloatArray, IntArray
+from coho_toolkit.arrays import BoolArray, FloatArray, IntArray
 from coho_toolkit.errors import CannotError
 from coho_toolkit.inputs.lines import TWO_LINES
-from coho_toolkit.inputs.series import Broods, Series, Unit, ages_at_return, shared_line
+from coho_toolkit.inputs.series import AgeSamples, Broods, Series, Unit, ages_at_return, shared_line
 from coho_toolkit.inputs.settings.features import Model
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.messages import joined, say
 from coho_toolkit.recruitment.curves import Curves
+from coho_toolkit.recruitment.priors import UsedPrior
 from coho_toolkit.recruitment.support import OWN_LIMIT
 
 
@@ -26,6 +27,10 @@ class FittedBroods:
     log_relative_survival: FloatArray  # (brood, age): log survival less its reference; no columns without that term
     productivity: FloatArray | None = None  # (draw, brood): each brood's log_alpha less the curve's, where it varies
     covariates: Mapping[str, FloatArray] = field(default_factory=dict)  # (brood,): each less its reference value
+    # A model of return years also fits the last broods, of which only the younger ages are back. Their recruits are
+    # of all ages, so the fish still due are recruits x age_shares. Later broods have spawners only, and are not here.
+    age_shares: FloatArray | None = None  # (draw, brood, age), where they are estimated
+    unfinished: int = 0  # how many of the last broods are not all back
 
     def covariate_effects(self, curves: Curves) -> FloatArray:
         """What the covariates add to each brood's log recruits, as (..., brood) from curves (...)."""
@@ -51,6 +56,30 @@ class FittedBroods:
 
 
 @dataclass(frozen=True)
+class Maturity:
+    """Each brood's shares by age are Dirichlet(concentration x shares)."""
+
+    ages: tuple[int, ...]
+    shares: FloatArray  # (draw, age)
+    concentration: FloatArray  # (draw,); infinite where there is one age
+
+
+@dataclass(frozen=True)
+class Abundance:
+    """One unit's estimated fish by year of the Population, row by row with its curve's draws.
+
+    They are NaN in years that the model does not cover, such as a pink line's off years.
+    """
+
+    spawners: FloatArray  # (draw, year)
+    catch: FloatArray  # (draw, year)
+    observed_spawners: FloatArray  # (year,); NaN where there was no count
+    observed_catch: FloatArray
+    run_shares: FloatArray  # (draw, year, age)
+    samples: AgeSamples  # for the same ages
+
+
+@dataclass(frozen=True)
 class Recruitment:
     """How one unit's spawners turn into recruits.
 
@@ -60,6 +89,8 @@ class Recruitment:
     point: Curves  # at the point estimate
     draws: Curves | None = None  # (draw,); None where no posterior was drawn
     fitted: FittedBroods | None = None  # None for a curve that was given, not fitted
+    priors: Mapping[str, UsedPrior] = field(default_factory=dict)  # by parameter
+    maturity: Maturity | None = None  # where it is estimated
 
     def expected_log_recruits(self) -> FloatArray:
         """The mean of each brood's log recruits, at the point estimate."""
@@ -92,6 +123,9 @@ class Population:
     models: Mapping[str, Model] = field(default_factory=dict)
     recruitment: Mapping[str, Recruitment] = field(default_factory=dict)  # of the units that have a curve
     joint: Sequence[Sequence[str]] = ()  # groups of units whose draws come from one fit, row by row
+    # Of the units whose counts a model corrected. Their `spawners` and `broods` above are posterior medians, and
+    # their `spawners_cv` is the posterior's: take their error from `spawner_draws`, never from both.
+    abundance: Mapping[str, Abundance] = field(default_factory=dict)
 
     @classmethod
     def counted(cls, smu: Smu) -> "Population":
@@ -120,6 +154,15 @@ class Population:
     def spawners_of(self, name: str) -> FloatArray:
         """One unit's spawners by year."""
         return self.spawners.counts[:, self.spawners.column(name)]
+
+    def spawner_draws(self, name: str) -> FloatArray:
+        """One unit's spawners as (draw, year), row by row with its curve's draws. One row unless a model drew them."""
+        return self.abundance[name].spawners if name in self.abundance else self.spawners_of(name)[None]
+
+    def uncounted(self, name: str) -> BoolArray:
+        """The years in which a unit had no count, but a model estimated its spawners."""
+        observed = self.abundance[name].observed_spawners if name in self.abundance else self.spawners_of(name)
+        return np.asarray(np.isnan(observed) & np.isfinite(self.spawners_of(name)))
 
     def subpopulation_counts(self, cu: str) -> FloatArray:
         """Spawners of one CU, as (year, sub-population)."""

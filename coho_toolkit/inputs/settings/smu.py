@@ -17,7 +17,7 @@ from coho_toolkit.inputs.settings.base import (
     YearRange,
 )
 from coho_toolkit.inputs.settings.benchmarks import BenchmarkSettings, StockRecruit, parts_of
-from coho_toolkit.inputs.settings.files import SitesFile, SpawnersFile, TableFile
+from coho_toolkit.inputs.settings.files import AgesFile, SitesFile, SpawnersFile, TableFile
 from coho_toolkit.inputs.settings.harvest import Harm, Harvest
 from coho_toolkit.inputs.settings.projection import Projection
 from coho_toolkit.inputs.settings.regional import Meta, Policies
@@ -83,6 +83,7 @@ class Settings(Section):
     unit: Literal["cu", "subpopulation"] = "cu"
     spawners: SpawnersFile | None = None
     recruits: TableFile | None = None
+    ages: AgesFile | None = None
     sites: SitesFile | None = None
     benchmarks: dict[str, BenchmarkSettings] = {}
     status: Status = Status()

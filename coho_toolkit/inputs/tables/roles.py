@@ -25,6 +25,8 @@ SPELLINGS: dict[str, tuple[str, ...]] = {
     "spawners": ("spawners spawner spn spwn spawn escapement netescapement totalspawners eff maxestimate geniteurs",),
     "recruits": ("recruits recruit rec recruitment wildrecruits aeqrecruitment recrues", "return returns"),
     "returns": ("returns return totalreturns totalreturn run runsize",),
+    "spawners_cv": ("spawnerscv", "spawnercv escapementcv cvspawners cvescapement"),
+    "catch_cv": ("catchcv", "cvcatch"),
     "survival": ("survival marinesurvival",),
     "exploitation": ("exploitation exploitationrate er harvestrate",),
     "watershed_area": ("watershedarea wa",),
@@ -35,6 +37,7 @@ AGE_SPELLINGS = {
     "survival": r"(?:survival|surv|stas)(?:age)?(\d\d?)|age(\d\d?)survival",
     "exploitation": r"(?:exploitation|er)(?:age)?(\d\d?)|age(\d\d?)(?:exploitation|er)",
     "share": r"(?:share|p|prop)?age(\d\d?)",
+    "count": r"(?:count|n)age(\d\d?)|(?:a|n|p)(\d\d?)",
 }
 
 

@@ -158,8 +158,10 @@ class Table:
                 self.fault(index, role, f'"{word}" is neither true nor false. Write TRUE or FALSE.')
         return np.array([blank if word in self._missing else word in _YES for word in words], dtype=np.bool_)
 
-    def numbers(self, role: str, *, proportion: bool = False, signed: bool = False) -> FloatArray:
-        """Values, with NaN for missing ones. Negative values are faults unless `signed`."""
+    def numbers(
+        self, role: str, *, proportion: bool = False, signed: bool = False, percent: bool = False
+    ) -> FloatArray:
+        """Values, with NaN for missing ones. Negative values are faults unless `signed`. With `percent`, 5% is 0.05."""
         values = np.full(len(self), np.nan)
         for index, cell in enumerate(self.cells(role)):
             if self._faults_if_merged(index, role) or (
@@ -167,7 +169,7 @@ class Table:
             ):
                 continue
             try:
-                values[index] = self._number(cell, proportion)
+                values[index] = self._number(cell, proportion or percent)
             except ValueError as error:
                 self.fault(index, role, str(error))
         self._check_heading(role)
