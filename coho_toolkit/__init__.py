@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from coho_toolkit.api.regional import harvest_policies, meta_analysis
     from coho_toolkit.api.saving import save_results, write_report
     from coho_toolkit.api.starting import check_smu, init_smu
+    from coho_toolkit.api.tradeoff import harvest_tradeoff
     from coho_toolkit.api.updating import annual_update
     from coho_toolkit.inputs.loading import load_smu, load_stock_recruit_file
     from coho_toolkit.inputs.smu import Smu
@@ -59,6 +60,7 @@ __all__ = [
     "harvest_grid",
     "harvest_history",
     "harvest_policies",
+    "harvest_tradeoff",
     "infill_streams",
     "init_smu",
     "inspect_install",
@@ -87,6 +89,7 @@ _HOMES = {
     "api.checking": "cross_check retrospective",
     "api.comparing": "compare_models",
     "api.diffing": "diff_results",
+    "api.tradeoff": "harvest_tradeoff",
     "api.updating": "annual_update",
     "api.regional": "harvest_policies meta_analysis",
     "api.harvesting": "allowable_harm harvest_grid harvest_history",

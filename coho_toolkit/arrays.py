@@ -38,3 +38,8 @@ def unit_free(ratios: FloatArray) -> FloatArray:
     """
     mantissa, exponent = np.frexp(ratios)
     return np.asarray(np.ldexp(np.round(mantissa * 2.0**34) / 2.0**34, exponent))
+
+
+def evenly(size: int, count: int) -> IntArray:
+    """`count` places spread evenly through a sample. Samples of one size get the same ones, so joint draws stay so."""
+    return (2 * np.arange(count) + 1) * size // (2 * count)

@@ -1,6 +1,7 @@
 """Benchmarks from habitat capacity and an outside estimate of productivity (Res. Doc. 2023/010, section 4.3)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -66,7 +67,8 @@ def _one_unit(
     ]
     middle = np.median(log_alpha)
     point = Curves(*np.array([middle, (middle - shift) / median_srep, sigma or 0, 0, 0]))
-    return from_estimates(rows, ESTIMATOR, None, points["lower_benchmark"]), Recruitment(point, draws)
+    benchmark = from_estimates(rows, ESTIMATOR, None, points["lower_benchmark"])
+    return replace(benchmark, curves=draws), Recruitment(point, draws)
 
 
 def _capacity(unit: Unit, sites: Sequence[Site], settings: Habitat) -> tuple[float, float]:

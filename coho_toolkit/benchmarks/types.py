@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coho_toolkit.arrays import FloatArray
+from coho_toolkit.arrays import FloatArray, evenly
 from coho_toolkit.benchmarks.sampling_error import SamplingError
 from coho_toolkit.errors import CannotError
 from coho_toolkit.messages import Message, joined, say, sentences
+from coho_toolkit.recruitment.curves import Curves
 from coho_toolkit.recruitment.fit import Fit
 from coho_toolkit.recruitment.population import Population, Recruitment
 from coho_toolkit.verdicts import Diagnostic, Interval
@@ -56,6 +57,7 @@ class UnitBenchmark:
     lower_draws: FloatArray | None = None  # NaN where a draw has no benchmark
     estimator: str = "fixed"  # that of the estimates which status uses
     sampling_error: SamplingError | None = None  # of a lower benchmark that is a percentile
+    curves: Curves | None = None  # draws behind a benchmark that was not fitted; they may have no residual SD
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ class Benchmark:
         """Equally many draws of each uncertain lower benchmark, from the same places in each sample."""
         samples = {name: each.lower_draws for name, each in self.units.items() if each.lower_draws is not None}
         count = min(most, max((each.size for each in samples.values()), default=1))
-        return {name: each[(2 * np.arange(count) + 1) * each.size // (2 * count)] for name, each in samples.items()}
+        return {name: each[evenly(each.size, count)] for name, each in samples.items()}
 
     @property
     def lacking(self) -> list[str]:

@@ -60,7 +60,7 @@ _add(app, reviewing.retro, reviewing.crosscheck, reviewing.diff, reviewing.updat
 _add(lrp, assessing.logistic, assessing.projection, from_files.bin_)
 _add(prepare, from_files.infill, from_files.brood_table)
 _add(app, harvesting.compare, regional.meta)
-_add(harvest, harvesting.grid, harvesting.history, harvesting.harm, regional.policies)
+_add(harvest, harvesting.tradeoff, harvesting.grid, harvesting.history, harvesting.harm, regional.policies)
 app.add_typer(harvest, name="harvest")
 app.add_typer(lrp, name="lrp")
 app.add_typer(prepare, name="prepare")

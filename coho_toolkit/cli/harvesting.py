@@ -6,3 +6,6 @@ compare = smu_command("compare", "compare_models", "DIC and LOO of the file's st
 grid = smu_command("grid", "harvest_grid", "Objectives met, over exploitation rates and survivals.", report=True)
 history = smu_command("history", "harvest_history", "The past, replayed under other exploitation rates.", report=True)
 harm = smu_command("harm", "allowable_harm", "Allowable harm: survival and recovery against exploitation.", report=True)
+tradeoff = smu_command(
+    "tradeoff", "harvest_tradeoff", "Long-run catch against CUs harmed, and escapement goals.", report=True
+)

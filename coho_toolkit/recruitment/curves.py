@@ -9,7 +9,7 @@ import numpy as np
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.messages import Message, say
 from coho_toolkit.recruitment import ricker
-from coho_toolkit.recruitment.shapes import DERISO_SHAPE, log_density_effect, power_points, smax
+from coho_toolkit.recruitment.shapes import DERISO_SHAPE, log_density_effect, power_points, replacement, smax
 
 _ARRAYS = ("log_alpha", "beta", "sigma", "gamma", "reference_log_survival", "phi")
 
@@ -113,6 +113,15 @@ class Curves:
         return numerical_points(
             lambda at, *curve: self._log_ratio(np.exp(at), *curve), self.log_alpha, beta, log_scale, log_stretch
         )
+
+    def equilibrium(self, rate: FloatArray | float) -> FloatArray:
+        """The spawners that a constant exploitation rate leads to; zero where the stock dies out."""
+        form = self.form
+        log_alpha = self.log_alpha + np.log1p(-rate)  # fishing a share of the recruits scales the whole curve
+        if not form.depensation:
+            return replacement(form.curve, log_alpha, self.beta, form.deriso_shape)
+        log_alpha, beta = np.broadcast_arrays(log_alpha, self.beta)
+        return np.nan_to_num(replace(self, log_alpha=log_alpha, beta=beta).reference_points()["srep"])
 
     def benchmarks(self, points: Mapping[str, FloatArray]) -> dict[str, FloatArray]:
         """Reference points, led by the benchmarks that the form chooses from them."""

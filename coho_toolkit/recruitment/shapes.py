@@ -63,3 +63,26 @@ def power_points(log_alpha: FloatArray, beta: FloatArray) -> dict[str, FloatArra
     log_sgen = (log_smsy - log_alpha) / beta
     with np.errstate(over="ignore"):
         return {"sgen": np.exp(log_sgen), "smsy": np.exp(log_smsy), "srep": np.exp(log_srep), "umsy": 1 - beta}
+
+
+def replacement(curve: str, log_alpha: FloatArray, beta: FloatArray, shape: float) -> FloatArray:
+    """Spawners that just replace themselves, without depensation; zero where the stock dies out.
+
+    NaN where nothing would stop its growth.
+    """
+    beta = np.where(beta > 0, beta, np.nan)
+    with np.errstate(over="ignore"):
+        match curve:
+            case "ricker":
+                spawners = log_alpha / beta
+            case "beverton_holt":
+                spawners = np.expm1(log_alpha) / beta
+            case "deriso":
+                spawners = np.expm1(shape * log_alpha) / (shape * beta)
+            case "hockey_stick":
+                spawners = np.exp(log_alpha) / beta
+            case "power":
+                return np.asarray(np.exp(log_alpha / (1 - beta)))  # it rises without limit at low density
+            case _:
+                spawners = np.full(np.broadcast(log_alpha, beta).shape, np.nan)
+    return np.where(log_alpha > 0, spawners, 0.0)

@@ -21,6 +21,7 @@ from coho_toolkit.inputs.settings.files import AgesFile, SitesFile, SpawnersFile
 from coho_toolkit.inputs.settings.harvest import Harm, Harvest
 from coho_toolkit.inputs.settings.projection import Projection
 from coho_toolkit.inputs.settings.regional import Meta, Policies
+from coho_toolkit.inputs.settings.tradeoff import Tradeoff
 
 Count = Annotated[int, Field(ge=1, le=limits.YEAR_SPAN)]
 Seed = Annotated[int, Field(ge=0, lt=2**32)]
@@ -92,6 +93,7 @@ class Settings(Section):
     logistic: Logistic | None = None
     projection: Projection | None = None
     harvest: Harvest | None = None
+    tradeoff: Tradeoff = Tradeoff()
     harm: Harm | None = None
     meta: Meta | None = None
     policies: Policies | None = None
