@@ -12,7 +12,7 @@ export COHO_SMU := $(value SMU)
 export COHO_SMUS := $(or $(value SMUS),$(value SMU))
 export COHO_OUT := $(value OUT)
 
-.PHONY: help demo test lint bench lock assess retro crosscheck update update-all study rpy2
+.PHONY: help demo test lint messages bench lock assess retro crosscheck update update-all study rpy2
 
 help: ## List these targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-11s %s\n", $$1, $$2}'
@@ -43,6 +43,9 @@ lint: .venv/dev ## Check style and types
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+messages: .venv/run ## Bring the French catalogues up to date with the code
+	$(BIN)/python -m coho_toolkit.catalogues
 
 bench: .venv/dev rpy2 ## Measure speed and memory
 	$(BIN)/python -m perf

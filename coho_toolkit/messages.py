@@ -33,6 +33,20 @@ class Message(str):
     def __reduce__(self) -> tuple[Any, ...]:
         return Message, (str.__str__(self), self.id, self.arguments)
 
+    @property
+    def parts(self) -> list[str]:
+        """The sentences that it was joined from; itself, if it is one message."""
+        parts = self.arguments.get("parts")
+        if self.id != SENTENCES or not isinstance(parts, list) or not all(isinstance(part, str) for part in parts):
+            return [self if self.id != SENTENCES else str(self)]
+        return parts
+
+    def says(self, id: str) -> bool:
+        """Whether it is this message, or was joined from it."""
+        if self.id != SENTENCES:
+            return self.id == id
+        return any(isinstance(part, Message) and part.says(id) for part in self.parts)
+
 
 class Voice(Protocol):
     """How one language writes the arguments of a message."""
@@ -54,6 +68,11 @@ def say(id: str, english: str, /, **arguments: Argument) -> Message:
     """The id and the English must be literals, so that Babel finds them. An id keeps its meaning and its arguments."""
     plain = {name: _plain(value) for name, value in arguments.items()}
     return Message(fill(english, plain, _English()), id, plain)
+
+
+def phrase(english: str) -> str:
+    """Marks words of the report that `t` looks up later, so that they get into the catalogue."""
+    return english
 
 
 def sentences(*parts: str | None) -> Message | None:

@@ -4,20 +4,20 @@ from collections.abc import Iterable
 from statistics import NormalDist
 from typing import NamedTuple
 
-from coho_toolkit.messages import Message, joined, say
+from coho_toolkit.messages import Message, joined, phrase, say
 from coho_toolkit.text import whole_percent
 
 Z95 = 1.959963984540054
 
 # The IPCC's scale (Mastrandrea et al. 2010), which Res. Doc. 2023/010 uses.
 _WORDS = (
-    (99, "virtually certain"),
-    (90, "very likely"),
-    (66, "likely"),
-    (33, "about as likely as not"),
-    (10, "unlikely"),
-    (1, "very unlikely"),
-    (0, "exceptionally unlikely"),
+    (99, phrase("virtually certain")),
+    (90, phrase("very likely")),
+    (66, phrase("likely")),
+    (33, phrase("about as likely as not")),
+    (10, phrase("unlikely")),
+    (1, phrase("very unlikely")),
+    (0, phrase("exceptionally unlikely")),
 )
 
 

@@ -13,7 +13,7 @@ from coho_toolkit.lrp.projection.file_binning import PAPER_BIN_WIDTH, bin_files
 from coho_toolkit.messages import Message
 from coho_toolkit.results import projection_tables
 from coho_toolkit.results.frames import frame
-from coho_toolkit.results.record import Results, make_record, sha256
+from coho_toolkit.results.record import Results, make_record, new_results, sha256
 
 
 def bin_simulations(
@@ -37,4 +37,4 @@ def bin_simulations(
         "projection_curve": frame("projection_curve", projection_tables.curves(found)),
     }
     used = {**settings.model_dump(), "weights": weights and list(weights), "after_year": after_year}
-    return Results(tables, make_record("lrp bin", found[0].benchmark, used, inputs, notices))
+    return new_results(tables, make_record("lrp bin", found[0].benchmark, used, inputs, notices))

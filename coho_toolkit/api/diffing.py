@@ -15,10 +15,11 @@ from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.loading import build_smu, load_smu
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.inputs.tables.table import Reading
+from coho_toolkit.messages import Message, say
 from coho_toolkit.results.assessment_tables import tabulate
-from coho_toolkit.results.folder import read_results
+from coho_toolkit.results.folder import changed_files_warnings, read_results
 from coho_toolkit.results.frames import frame
-from coho_toolkit.results.record import INPUTS, Results, make_record, sha256
+from coho_toolkit.results.record import INPUTS, Results, make_record, new_results, sha256
 
 _COMPARED = ("smu_status", "cu_status", "benchmarks", "lrp")
 
@@ -28,7 +29,7 @@ def diff_results(old: PathLike, new: PathLike, **options: Unpack[RunOptions]) ->
     now = read_results(new)
     table, warnings = changes_since(Path(old), now, stored_smu(Path(new), now), options)
     inputs = {str(Path(folder, "run.json")): sha256(Path(folder, "run.json")) for folder in (old, new)}
-    return Results(
+    return new_results(
         {"diff": table}, make_record("diff", now.record["name"], {"old": str(old), "new": str(new)}, inputs, warnings)
     )
 
@@ -45,17 +46,15 @@ def stored_smu(folder: Path, results: Results) -> Smu | None:
 
 def changes_since(
     folder: Path, new: Results, new_smu: Smu | None, options: RunOptions
-) -> tuple[pl.DataFrame, list[str]]:
+) -> tuple[pl.DataFrame, list[Message]]:
     """The table diff.csv, and warnings."""
     old = read_results(folder)
     if not any(name in old.tables and name in new.tables for name in _COMPARED):
         raise InputError(
             f"{folder}: the two runs share no statuses, benchmarks or LRPs. Give two folders from coho assess."
         )
-    old_smu, warnings = (
-        stored_smu(folder, old),
-        [each for each in (*old.warnings, *new.warnings) if "changed after the run" in each],
-    )
+    old_smu = stored_smu(folder, old)
+    warnings = [*changed_files_warnings(old), *changed_files_warnings(new)]
     found = list(causes.record_changes(old.record, new.record))
     shared = [
         {name: table for name, table in each.tables.items() if name in old.tables and name in new.tables}
@@ -64,7 +63,12 @@ def changes_since(
     stages = {"old": diff.numbers(shared[0])}
     last_cause = ""
     if old_smu is None or new_smu is None:
-        warnings.append("A folder lacks an intact copy of its inputs, so changes in the data cannot be listed.")
+        warnings.append(
+            say(
+                "diff.no_inputs",
+                "A folder lacks an intact copy of its inputs, so changes in the data cannot be listed.",
+            )
+        )
     else:
         found = [*causes.data_changes(old_smu, new_smu), *found]
         *earlier, last_cause = [
@@ -76,7 +80,11 @@ def changes_since(
             stages.update(_stages(old_smu, new_smu, earlier, options) if stages["old"] else ())
         except InputError:
             stages, last_cause = {"old": stages["old"]}, ""
-            warnings.append("The old settings do not fit the new data, so the changes are not split by cause.")
+            warnings.append(
+                say(
+                    "diff.not_split", "The old settings do not fit the new data, so the changes are not split by cause."
+                )
+            )
     stages[last_cause] = diff.numbers(shared[1])
     return frame("diff", [*diff.status_changes(old, new), *diff.number_changes(stages), *found]), warnings
 

@@ -16,7 +16,7 @@ from coho_toolkit.prepare import brood_table, infill
 from coho_toolkit.results import prepared_tables
 from coho_toolkit.results.assessment_tables import status_piece
 from coho_toolkit.results.frames import frame
-from coho_toolkit.results.record import Results, copies_of_inputs, make_record
+from coho_toolkit.results.record import Results, copies_of_inputs, make_record, new_results
 from coho_toolkit.status.rapid import rapid_status
 
 
@@ -24,7 +24,7 @@ def _results(
     command: str, file: PathLike, settings: Mapping[str, Any], reading: Reading, tables: Mapping[str, pl.DataFrame]
 ) -> Results:
     record = make_record(command, Path(file).stem, settings, reading.files, reading.notices)
-    return Results(tables, record, copies_of_inputs(reading.files))
+    return new_results(tables, record, copies_of_inputs(reading.files))
 
 
 def rapid_status_from_files(data: PathLike, specs: PathLike, cyclic: PathLike | None = None) -> Results:

@@ -11,8 +11,8 @@ from coho_toolkit.engines.context import Context, EngineName, Progress
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.loading import load_smu
 from coho_toolkit.inputs.smu import Smu, Source
-from coho_toolkit.results.record import Content, Results, copies_of_inputs, make_record
 from coho_toolkit.verdicts import Interval
+from coho_toolkit.results.record import Content, Results, copies_of_inputs, make_record, new_results
 
 PathLike = str | os.PathLike[str]
 
@@ -71,4 +71,4 @@ def results_of(
         **more,
     )
     document = source.document and {**source.document, "seed": context.seed}
-    return Results(tables, record, {**copies_of_inputs(source.files, document), **(attachments or {})})
+    return new_results(tables, record, {**copies_of_inputs(source.files, document), **(attachments or {})})

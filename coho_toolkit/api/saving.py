@@ -5,8 +5,9 @@ from typing import Literal
 
 from coho_toolkit.api.running import PathLike
 from coho_toolkit.results.csv_files import to_csv
-from coho_toolkit.results.folder import check_folder, read_record, read_results, write_folder
+from coho_toolkit.results.folder import check_folder, intact_messages, read_record, read_results, write_folder
 from coho_toolkit.results.record import Content, Results
+from coho_toolkit.results.stored_messages import MESSAGES, to_json
 
 _REPORT_FILES = ("report.html", "results.xlsx")
 
@@ -31,7 +32,11 @@ def _csv_files(results: Results) -> dict[str, Content]:
 
 def add_tables(results: Results, folder: Path) -> list[str]:
     """Put these tables beside those of the run that the folder holds, and keep its record."""
-    return write_folder(folder, _csv_files(results), read_record(folder), adding=True)
+    files, record = _csv_files(results), read_record(folder)
+    stored = intact_messages(folder, record)
+    if stored is not None and results.messages:
+        files[MESSAGES] = to_json({**stored, **results.messages}.values())
+    return write_folder(folder, files, record, adding=True)
 
 
 def save_results(
@@ -42,6 +47,8 @@ def save_results(
     Returns the names of any files that an earlier run left in the folder.
     """
     files = _csv_files(results)
+    if results.messages is not None:
+        files[MESSAGES] = to_json(results.messages.values())
     if report:
         from coho_toolkit.report.document import report_files
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, Unpack
 
@@ -17,7 +16,7 @@ from coho_toolkit.errors import InputError, MissingComponentError
 from coho_toolkit.inputs.loading import load_smu
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.results.folder import read_record, read_results
-from coho_toolkit.results.record import Results, sha256
+from coho_toolkit.results.record import Results, new_results, sha256
 
 
 class Update(NamedTuple):
@@ -82,7 +81,7 @@ def annual_update(
         tables["diff"], more = changes_since(editions[previous], results, loaded, options)
         warnings += more
     record = {**results.record, "warnings": warnings, "previous": editions[previous].name if previous else None}
-    results = replace(results, tables=tables, record=record)
+    results = new_results(tables, record, results.attachments)
     folder = _next_edition(archive, year)
     save_results(results, folder, report=True, language=language)
     return Update(results, folder, True)

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from coho_toolkit.messages import phrase
+from coho_toolkit.report import old_notes
 from coho_toolkit.report.blocks import Badge, Block, Bullets, Cell, Paragraph, Section, Table
 from coho_toolkit.report.frames import Row, distinct, groups, method_label, rows, where, with_unit
 from coho_toolkit.report.language import Language
@@ -11,6 +13,13 @@ from coho_toolkit.results.record import Results
 from coho_toolkit.verdicts import likelihood
 
 _BY_CU_STATUS = ("benchmark", "rapid")
+
+# The values of the columns `status` and `confidence`, which are shown through `t`.
+_STORED_WORDS = (
+    *(phrase("above"), phrase("below"), phrase("unknown")),
+    *(phrase("red"), phrase("amber"), phrase("green")),
+    *(phrase("high"), phrase("moderate"), phrase("low")),
+)
 
 
 class Footnotes:
@@ -41,8 +50,13 @@ def chance(t: Language, row: Row, notes: Footnotes) -> str:
 
 def lrp_text(t: Language, lrp: Row) -> str:
     if lrp["estimate"] is None:
-        return t("not reached") if (lrp["note"] or "").startswith("Not reached") else t("no estimate")
+        return t("not reached") if _is_not_reached(t, lrp["note"] or "") else t("no estimate")
     return t.with_limits(lrp)
+
+
+def _is_not_reached(t: Language, note: str) -> bool:
+    message = t.message(note)
+    return message.says("binning.not_reached") if message else old_notes.is_not_reached(note)
 
 
 def horizon(t: Language, lrp: Row) -> str:

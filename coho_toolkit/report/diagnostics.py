@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from coho_toolkit.messages import phrase
 from coho_toolkit.report.answer import Footnotes
 from coho_toolkit.report.blocks import Badge, Block, Cell, Table
 from coho_toolkit.report.frames import Row, distinct, groups, rows, where
@@ -11,21 +12,21 @@ from coho_toolkit.report.language import NOTHING, Language
 from coho_toolkit.results.record import Results
 
 NAMES = {
-    "max_rhat": "Largest R-hat",
-    "min_ess": "Fewest effective draws",
-    "divergences": "Divergent transitions",
-    "max_treedepth_hits": "Transitions at the greatest tree depth",
-    "box_tidwell_p": "Linearity (Box-Tidwell p)",
-    "max_deviance_residual": "Largest deviance residual",
-    "ar1": "Lag-1 autocorrelation",
-    "wald_p": "Slope (Wald p)",
-    "fit_p": "Fit against no slope (p)",
-    "pseudo_r2": "Pseudo-R\N{SUPERSCRIPT TWO}",
-    "max_leverage": "Largest leverage",
-    "max_cooks_distance": "Largest Cook's distance",
-    "min_sample_size": "Years advised",
-    "hit_ratio": "Hit ratio at {0}%",
-    "loo_hit_ratio": "Leave-one-out hit ratio at {0}%",
+    "max_rhat": phrase("Largest R-hat"),
+    "min_ess": phrase("Fewest effective draws"),
+    "divergences": phrase("Divergent transitions"),
+    "max_treedepth_hits": phrase("Transitions at the greatest tree depth"),
+    "box_tidwell_p": phrase("Linearity (Box-Tidwell p)"),
+    "max_deviance_residual": phrase("Largest deviance residual"),
+    "ar1": phrase("Lag-1 autocorrelation"),
+    "wald_p": phrase("Slope (Wald p)"),
+    "fit_p": phrase("Fit against no slope (p)"),
+    "pseudo_r2": phrase("Pseudo-R\N{SUPERSCRIPT TWO}"),
+    "max_leverage": phrase("Largest leverage"),
+    "max_cooks_distance": phrase("Largest Cook's distance"),
+    "min_sample_size": phrase("Years advised"),
+    "hit_ratio": phrase("Hit ratio at {0}%"),
+    "loo_hit_ratio": phrase("Leave-one-out hit ratio at {0}%"),
 }
 
 

@@ -2,7 +2,6 @@
 
 import base64
 import io
-import re
 import warnings
 
 import jinja2
@@ -19,7 +18,6 @@ from coho_toolkit.results.record import Results
 from coho_toolkit.text import file_names
 
 REPORT = "report.html"
-_NAMED = ("cu", "subpopulation", "site", "stream", "benchmark", "scenario")
 
 
 def render_figure(figure: Figure) -> dict[str, bytes]:
@@ -35,17 +33,11 @@ def render_figure(figure: Figure) -> dict[str, bytes]:
     return {"png": png.getvalue(), "svg": svg.getvalue()}
 
 
-def _names(results: Results) -> frozenset[str]:
-    """What the user called the SMU, its CUs, benchmarks and scenarios."""
-    columns = [table[column] for table in results.tables.values() for column in _NAMED if column in table.columns]
-    return frozenset({results.record["name"], *(name for column in columns for name in column.drop_nulls().unique())})
-
-
 def report_files(results: Results, language: str) -> dict[str, bytes]:
     """By path within the result folder."""
     if language not in ("en", "fr"):
         raise InputError(f'There is no report in "{language}". Use en or fr.')
-    t = Language(language, _names(results))
+    t = Language(language, space="\N{NO-BREAK SPACE}")
     parts = sections(results, t)
     figures = [block for section in parts for block in section.blocks if isinstance(block, Figure)]
     files, embedded = {"results.xlsx": workbook(results)}, {}
@@ -53,7 +45,7 @@ def report_files(results: Results, language: str) -> dict[str, bytes]:
         images = render_figure(figure)
         stem = f"figures/{number:02d}-{file_names([figure.name])[figure.name]}"
         files.update({f"{stem}.{kind}": content for kind, content in images.items()})
-        embedded[id(figure)] = number, base64.b64encode(images["svg"]).decode()
+        embedded[id(figure)] = t("Figure {0}.", number), base64.b64encode(images["svg"]).decode()
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("coho_toolkit.report"),
         autoescape=True,
@@ -63,9 +55,6 @@ def report_files(results: Results, language: str) -> dict[str, bytes]:
     page = environment.get_template(REPORT).render(
         t=t,
         record=results.record,
-        unbroken=lambda cell: re.sub(
-            r"\(\S+ (to|à) \S+\)|p = \S+|\d+ à \d+", lambda limits: limits[0].replace(" ", "\N{NO-BREAK SPACE}"), cell
-        ),
         sections=parts,
         kind=lambda block: type(block).__name__,
         image=lambda figure: embedded[id(figure)],

@@ -6,16 +6,17 @@ from typing import Any
 import polars as pl
 
 from coho_toolkit.arrays import FloatArray
+from coho_toolkit.messages import phrase
 from coho_toolkit.report.language import Language
 
 Row = dict[str, Any]
 
 METHODS = {
-    "benchmark": "CU status",
-    "rapid": "Rapid status",
-    "logistic": "Logistic",
-    "logistic_bayes": "Logistic (Bayesian)",
-    "projection": "Projection",
+    "benchmark": phrase("CU status"),
+    "rapid": phrase("Rapid status"),
+    "logistic": phrase("Logistic"),
+    "logistic_bayes": phrase("Logistic (Bayesian)"),
+    "projection": phrase("Projection"),
 }
 
 
@@ -48,4 +49,6 @@ def with_unit(table: pl.DataFrame) -> pl.DataFrame:
 
 
 def method_label(t: Language, method: str, probability: float | None = None) -> str:
-    return t(METHODS[method]) + ("" if probability is None else f", p = {t.number(probability)}")
+    if probability is None:
+        return t(METHODS[method])
+    return f"{t(METHODS[method])}, " + t.unbroken(f"p = {t.number(probability)}")

@@ -29,8 +29,8 @@ def provenance(results: Results, t: Language) -> Iterator[Section]:
         [t("Command"), f"coho {record['command']}"],
         [t("Run at"), record["created"]],
         *(
-            [t(label), str(record[key])]
-            for key, label in (("seed", "Seed"), ("engine", "Stan engine"))
+            [label, str(record[key])]
+            for key, label in (("seed", t("Seed")), ("engine", t("Stan engine")))
             if record.get(key) is not None
         ),
         [t("Versions"), ", ".join(f"{name} {version}" for name, version in record["versions"].items())],

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from coho_toolkit.messages import phrase
 from coho_toolkit.report.answer import Footnotes
 from coho_toolkit.report.blocks import Block, Cell, Paragraph, Section, Table
 from coho_toolkit.report.frames import Row, groups, rows, where, with_unit
@@ -12,12 +13,12 @@ from coho_toolkit.report.language import Language
 from coho_toolkit.results.record import Results
 
 ESTIMATORS = {
-    "mle": "mode",
-    "posterior": "posterior",
-    "posterior_mean": "posterior means",
-    "monte_carlo": "Monte Carlo",
-    "empirical": "percentile",
-    "fixed": "given",
+    "mle": phrase("mode"),
+    "posterior": phrase("posterior"),
+    "posterior_mean": phrase("posterior means"),
+    "monte_carlo": phrase("Monte Carlo"),
+    "empirical": phrase("percentile"),
+    "fixed": phrase("given"),
 }
 
 
@@ -96,7 +97,7 @@ def reference_points(results: Results, t: Language) -> Iterator[Section]:
 
 def parameters(results: Results, t: Language) -> Iterator[Block]:
     """Every estimator's values, for the benchmarks that come from a curve."""
-    quantities = {"sgen": "Sgen", "smsy": "Smsy", "srep": "Srep", "log_alpha": "log \N{GREEK SMALL LETTER ALPHA}"}
+    quantities = {"sgen": "Sgen", "smsy": t("Smsy"), "srep": "Srep", "log_alpha": "log \N{GREEK SMALL LETTER ALPHA}"}
     quantities |= {"sigma": "\N{GREEK SMALL LETTER SIGMA}", "gamma": "\N{GREEK SMALL LETTER GAMMA}"}
     table = with_unit(results["benchmarks"]).filter(pl.col("quantity").is_in(list(quantities)))
     for name, benchmark in groups(table, "benchmark"):

@@ -18,6 +18,7 @@ _MAIN_JOB = (reference_points, overview, status, recruitment, logistic, projecti
 
 def sections(results: Results, t: Language) -> list[Section]:
     """The warnings follow the first section, which they qualify."""
+    t = t.for_notes_of(results)
     analyses = analysis_modules("report")
     leading = [each.sections for each in analyses if each.LEADS]
     trailing = [each.sections for each in analyses if not each.LEADS]

@@ -11,13 +11,14 @@ from typing import Any
 import polars as pl
 
 from coho_toolkit.errors import InputError
+from coho_toolkit.messages import Message, say
 from coho_toolkit.results import locks, swap
 from coho_toolkit.results.csv_files import from_csv
 from coho_toolkit.results.frames import is_table
 from coho_toolkit.results.migrations import migrated
 from coho_toolkit.results.record import FORMAT_VERSION, TOOLKIT, Content, Results, sha256
+from coho_toolkit.results.stored_messages import MESSAGES, from_json
 from coho_toolkit.results.swap import RECORD, digest_of
-from coho_toolkit.text import listed
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
 _GIVE_OURS = "Give a folder that coho wrote."
@@ -217,6 +218,32 @@ def _results_in(folder: Path) -> Results:
                     f"{folder / file}: missing or damaged. Restore it, or run coho {record['command']} again."
                 ) from error
             changed += [file] if sha256(content) != digest else []
+    messages = None
+    if MESSAGES in record["files"]:
+        content = _messages_file(folder)
+        messages = from_json(content)
+        changed += [MESSAGES] if sha256(content) != record["files"][MESSAGES] else []
     if changed:
-        record["warnings"].append(f"These files were changed after the run: {listed(changed)}.")
-    return Results(migrated(tables, record), record)
+        record["warnings"].append(
+            say("folder.changed", "These files were changed after the run: {files}.", files=changed)
+        )
+    return Results(migrated(tables, record), record, messages=messages)
+
+
+def _messages_file(folder: Path) -> bytes:
+    """Empty if it cannot be read: the results stand without it."""
+    try:
+        return (folder / MESSAGES).read_bytes()
+    except OSError:
+        return b""
+
+
+def intact_messages(folder: Path, record: Mapping[str, Any]) -> dict[str, Message] | None:
+    """The messages of the run in a folder; None unless their file is as that run left it."""
+    content = _messages_file(folder)
+    return from_json(content) if sha256(content) == record["files"].get(MESSAGES) else None
+
+
+def changed_files_warnings(results: Results) -> list[Message]:
+    """The warning that reading gave, if a file of these results had been changed."""
+    return [each for each in results.warnings if isinstance(each, Message) and each.says("folder.changed")]

@@ -7,11 +7,15 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from coho_toolkit.messages import Message
 from coho_toolkit.resources import analysis_modules
 from coho_toolkit.results.schemas import SCHEMAS
+from coho_toolkit.results.stored_messages import by_english
 
 Piece = Mapping[str, Any]  # column -> one value, or a list or array of them
 Named = Iterable[tuple[str, Piece]]  # pieces, each with the name of its table
+
+_MESSAGES = "_coho_messages"
 
 
 @cache
@@ -46,7 +50,15 @@ def frame(name: str, pieces: Iterable[Piece] = ()) -> pl.DataFrame:
             value = lists.get(column)
             values.extend(value if isinstance(value, list) else [value] * length)
     series = [pl.Series(column, values, types[column], strict=False) for column, values in columns.items()]
-    return pl.DataFrame(series).with_columns(pl.col(pl.Float64).fill_nan(None))
+    table = pl.DataFrame(series).with_columns(pl.col(pl.Float64).fill_nan(None))
+    texts = [text for column, values in columns.items() if types[column] == pl.String for text in values]
+    setattr(table, _MESSAGES, by_english(texts))
+    return table
+
+
+def messages_in(table: pl.DataFrame) -> Mapping[str, Message]:
+    """The messages that `frame` put in this table, where they became plain text. A table derived from it has none."""
+    return getattr(table, _MESSAGES, {})
 
 
 def tables_of(pieces: Named) -> dict[str, pl.DataFrame]:

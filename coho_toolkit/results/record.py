@@ -12,8 +12,10 @@ from typing import Any
 import polars as pl
 import tomli_w
 
-from coho_toolkit.results.frames import frame
 from coho_toolkit.verdicts import USUAL_INTERVAL
+from coho_toolkit.messages import Message
+from coho_toolkit.results.frames import frame, messages_in
+from coho_toolkit.results.stored_messages import by_english
 from coho_toolkit.version import __version__
 
 FORMAT_VERSION = 1
@@ -30,6 +32,7 @@ class Results:
     tables: Mapping[str, pl.DataFrame]
     record: Mapping[str, Any]
     attachments: Mapping[str, Content] = field(default_factory=dict, repr=False)
+    messages: Mapping[str, Message] | None = field(default=None, repr=False)  # by their English; None if none were kept
 
     def __getitem__(self, name: str) -> pl.DataFrame:
         """A table; one with no rows if this command does not write it."""
@@ -43,6 +46,16 @@ class Results:
     @property
     def warnings(self) -> list[str]:
         return list(self.record["warnings"])
+
+
+def new_results(
+    tables: Mapping[str, pl.DataFrame], record: Mapping[str, Any], attachments: Mapping[str, Content] | None = None
+) -> Results:
+    """The results of a run, with the messages of its warnings and of its tables, as `frame` made them."""
+    messages = by_english(record["warnings"])
+    for table in tables.values():
+        messages.update(messages_in(table))
+    return Results(tables, record, attachments or {}, messages)
 
 
 def sha256(content: bytes | Path) -> str:

@@ -1,6 +1,5 @@
 """Reports as a reader meets them: in a browser, in both languages, with awkward names, and with 1 CU or 30."""
 
-import ast
 import re
 import shutil
 import zipfile
@@ -10,7 +9,6 @@ import pytest
 from support import EXAMPLE, QUICK, ROOT, fixed, ricker, run, simulated_broods, write_smu
 
 import coho_toolkit as coho
-from coho_toolkit.report import french
 from coho_toolkit.report.blocks import Bullets, Figure, Paragraph, Table
 from coho_toolkit.report.language import Language
 from coho_toolkit.report.sections import sections
@@ -150,49 +148,3 @@ def test_names_stay_text_in_the_page_the_tables_and_the_terminal(tmp_path):
     with zipfile.ZipFile(tmp_path / "out" / "results.xlsx") as book:
         assert not any(b"<f>" in book.read(name) for name in book.namelist())
     assert set(coho.read_results(tmp_path / "out")["cu_status"]["cu"]) == set(AWKWARD)
-
-
-def test_every_phrase_of_the_report_has_french_with_the_same_slots():
-    used = {
-        node.args[0].value
-        for file in (ROOT / "coho_toolkit" / "report").glob("*.py")
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
-        if isinstance(node, ast.Call)
-        and ast.unparse(node.func) in ("t", "self", "self.t")
-        and isinstance(node.args[0], ast.Constant)
-    }
-    assert len(used) > 100
-    assert used - french.phrases().keys() == set()
-    assert [
-        english
-        for english, ours in french.phrases().items()
-        if sorted(re.findall(r"\{\d\}", english)) != sorted(re.findall(r"\{\d\}", ours))
-    ] == []
-
-
-def test_a_stored_note_is_translated_and_the_names_in_it_are_not():
-    note = "Red: St. Mary River, percentile. The series is short: 19 years, where 1,048 are advised. Something new."
-    assert french.translate(note).split() == [
-        "Zone",
-        "rouge",
-        ":",
-        "St.",
-        "Mary",
-        "River,",
-        "percentile.",
-        "La",
-        "série",
-        "est",
-        "courte",
-        ":",
-        "19",
-        "ans,",
-        "alors",
-        "que",
-        "1",
-        "048",
-        "sont",
-        "recommandés.",
-        "Something",
-        "new.",
-    ]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from coho_toolkit.messages import phrase
 from coho_toolkit.report.answer import badge
 from coho_toolkit.report.blocks import Block, Paragraph, Section, Table
 from coho_toolkit.report.frames import METHODS, Row, method_label, rows, where, with_unit
@@ -14,12 +15,16 @@ from coho_toolkit.results.record import Results
 LEADS = True  # its sections come before those of the main job
 
 _CAUSES = {
-    "new_years": "New years",
-    "revised_values": "Revised values",
-    "settings": "Changed settings",
-    "version": "New version",
+    "new_years": phrase("New years"),
+    "revised_values": phrase("Revised values"),
+    "settings": phrase("Changed settings"),
+    "version": phrase("New version"),
 }
-_QUANTITIES = {"lower_benchmark": "Lower benchmark", "upper_benchmark": "Upper benchmark", "lrp": "LRP"}
+_QUANTITIES = {
+    "lower_benchmark": phrase("Lower benchmark"),
+    "upper_benchmark": phrase("Upper benchmark"),
+    "lrp": phrase("LRP"),
+}
 
 
 def _method(t: Language, row: Row) -> str:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
+from coho_toolkit.messages import phrase
 from coho_toolkit.report import drawing
 from coho_toolkit.report.blocks import Block, Figure, Paragraph, Section, Table
 from coho_toolkit.report.frames import distinct, groups, rows, values, where
@@ -17,10 +18,18 @@ LEADS = True  # its sections come before those of the main job
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
-_SCENARIOS = {"last_year": "Survival like last year", "recent": "Recent survival", "full": "Long-term survival"}
-_MEASURES = {"p_survival": "Survives", "p_recovery": "Recovers", "p_interval_recovery": "Never declines"}
-_CURVES = {"ricker": "Ricker", "beverton_holt": "Beverton-Holt", "hockey_stick": "Hockey stick"}
-_TRENDS = {"end_points": "End points", "log_linear": "Log-linear", "smoothed": "Smoothed"}
+_SCENARIOS = {
+    "last_year": phrase("Survival like last year"),
+    "recent": phrase("Recent survival"),
+    "full": phrase("Long-term survival"),
+}
+_MEASURES = {
+    "p_survival": phrase("Survives"),
+    "p_recovery": phrase("Recovers"),
+    "p_interval_recovery": phrase("Never declines"),
+}
+_CURVES = {"ricker": phrase("Ricker"), "beverton_holt": phrase("Beverton-Holt"), "hockey_stick": phrase("Hockey stick")}
+_TRENDS = {"end_points": phrase("End points"), "log_linear": phrase("Log-linear"), "smoothed": phrase("Smoothed")}
 
 
 def sections(results: Results, t: Language) -> Iterator[Section]:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from coho_toolkit.report.french import translate
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
@@ -15,7 +16,6 @@ from test_files_as_saved import book, load, refusal
 
 import coho_toolkit as coho
 from coho_toolkit.inputs.tables import sheet_layout
-from coho_toolkit.report.french import translate
 
 CASES = ROOT / "tests" / "cases"
 XLS = Path(__file__).parent / "workbooks" / "three-sheets.xls"

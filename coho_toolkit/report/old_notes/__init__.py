@@ -1,7 +1,7 @@
-"""French: the catalogues in this folder map English templates to French ones.
+"""The notes of results that hold no messages, which have only their English. Nothing new is added here.
 
-Results are stored in English. A stored note is put into French by matching it against the templates, sentence by
-sentence, so any result folder can be redrawn in either language. A sentence with no template stays in English.
+Such a note is put into French by matching it against the templates of `french.toml`, sentence by sentence. A sentence
+with no template stays in English.
 """
 
 import re
@@ -9,7 +9,8 @@ import tomllib
 from functools import cache, lru_cache
 from importlib.resources import files
 
-_THIN = "\N{NARROW NO-BREAK SPACE}"
+from coho_toolkit.catalogues.french import French
+
 _SLOT = re.compile(r"\{(\d)\}")
 _NUMBERS = re.compile(r"[-+<>]?\d[\d.,e%+-]*(, \d[\d.,]*)*")
 # Where a sentence may end. "Res. Doc. 2023" and names such as "St. Mary" are mended by trying longer pieces.
@@ -19,27 +20,20 @@ _LONGEST = 6  # pieces in one template
 _FEWEST_LETTERS = 3  # a template with less fixed text would match anything
 
 
-def numerals(english: str) -> str:
-    """1,234.5 as 1 234,5, and 12% as 12 %."""
-    return re.sub(r"(?<=\d),(?=\d)", _THIN, english).replace(".", ",").replace("%", f"{_THIN}%")
+def is_not_reached(note: str) -> bool:
+    """Whether the note is that of a projection whose curve stays below p."""
+    return note.startswith("Not reached")
 
 
 @cache
-def phrases() -> dict[str, str]:
-    catalogues = sorted(
-        (file for file in files(__name__).iterdir() if file.name.endswith(".toml")), key=lambda file: file.name
-    )
-    return {
-        english: french
-        for file in catalogues
-        for english, french in tomllib.loads(file.read_text(encoding="utf-8")).items()
-    }
+def _templates() -> dict[str, str]:
+    return tomllib.loads((files(__name__) / "french.toml").read_text(encoding="utf-8"))
 
 
 @cache
 def _patterns() -> list[tuple[re.Pattern[str], str]]:
     """The templates with slots, those with the most fixed text first."""
-    fixed = {english: len(re.findall(r"[^\W\d]", english)) for english in phrases() if _SLOT.search(english)}
+    fixed = {english: len(re.findall(r"[^\W\d]", english)) for english in _templates() if _SLOT.search(english)}
     return [
         (
             re.compile(
@@ -48,7 +42,7 @@ def _patterns() -> list[tuple[re.Pattern[str], str]]:
                     for index, piece in enumerate(_SLOT.split(english))
                 )
             ),
-            phrases()[english],
+            _templates()[english],
         )
         for english in sorted(fixed, key=fixed.__getitem__, reverse=True)
         if fixed[english] >= _FEWEST_LETTERS or english[0].isalpha()
@@ -56,8 +50,8 @@ def _patterns() -> list[tuple[re.Pattern[str], str]]:
 
 
 def _whole(text: str, names: frozenset[str]) -> str | None:
-    if text in phrases():
-        return phrases()[text]
+    if text in _templates():
+        return _templates()[text]
     for pattern, french in _patterns():
         # A sentence needs a template that ends as one, or that ends in a slot after a colon.
         if (not text.endswith(".") or french.endswith(".") or ": {" in french) and (match := pattern.fullmatch(text)):
@@ -71,7 +65,7 @@ def _value(text: str, names: frozenset[str]) -> str:
     if text in names or names.issuperset(text.split(", ")):
         return text
     if _NUMBERS.fullmatch(text):
-        return numerals(text)
+        return French().numerals(text)
     return (_whole(text, names) if " " in text or text in _WORDS else None) or text
 
 
