@@ -9,9 +9,8 @@ from scipy.special import stdtrit
 
 from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.inputs.settings.projection import Binning
-from coho_toolkit.messages import sentences
-from coho_toolkit.text import fish, listed
-from coho_toolkit.verdicts import Z95, Diagnostic, Lrp
+from coho_toolkit.messages import Message, joined, say, sentences
+from coho_toolkit.verdicts import Z95, Diagnostic, Lrp, no_estimates
 
 BATCHES = 32  # whole trials fall in one batch, so batches are independent although a trial's years are not
 MOST_BINS = 20_000
@@ -134,11 +133,14 @@ def read_off(counts: Counts, settings: Binning) -> Binned:
     curve = _curve(cells.sum(axis=(1, 2)), counts.width, settings.min_records)
     margins = _margins(cells.sum(axis=2), counts.width, settings)
     beyond = cells[MOST_BINS:].sum() / max(cells.sum(), 1)
-    cut = (
-        f"{beyond:.0%} of the records lie beyond the last of {MOST_BINS:,} bins; widen the bins."
-        if beyond >= 0.01
-        else None
-    )
+    cut = None
+    if beyond >= 0.01:
+        cut = say(
+            "binning.beyond",
+            "{share:.0%} of the records lie beyond the last of {bins:,} bins; widen the bins.",
+            share=beyond,
+            bins=MOST_BINS,
+        )
     lrps = [
         _lrp(curve, settings, *each, cut)
         for each in zip(
@@ -148,29 +150,43 @@ def read_off(counts: Counts, settings: Binning) -> Binned:
     return Binned(curve, lrps, list(_drift(cells, counts.width, settings, float(margins[:, 0].max()))))
 
 
-def _lrp(curve: Curve, settings: Binning, p: float, estimate: float, margins: list[float], cut: str | None) -> Lrp:
+def _lrp(curve: Curve, settings: Binning, p: float, estimate: float, margins: list[float], cut: Message | None) -> Lrp:
     if not curve.records.size:
-        return Lrp(
-            p,
-            note=sentences(
-                f"No estimate. No bin has {settings.min_records} records; add trials or widen the bins.", cut
-            ),
+        thin = say(
+            "binning.thin", "No bin has {records} records; add trials or widen the bins.", records=settings.min_records
         )
+        (lrp,) = no_estimates([p], joined(thin, cut))
+        return lrp
     top = curve.monotone[-1]
-    highest = f"the curve rises only to {np.floor(top * 1000) / 1000:g}, at {fish(curve.aggregate[-1])} spawners"
+    shown_top, last_bin = np.floor(top * 1000) / 1000, curve.aggregate[-1]
     if np.isinf(estimate):
-        return Lrp(p, note=sentences(f"Not reached: {highest}.", cut))
+        short = say(
+            "binning.not_reached",
+            "Not reached: the curve rises only to {top:g}, at {spawners:fish} spawners.",
+            top=shown_top,
+            spawners=last_bin,
+        )
+        return Lrp(p, note=joined(short, cut))
     notes = [cut]
     if settings.rule == "nearest":
         distance = np.abs(curve.probability - p).round(12)
         if len(tied := curve.aggregate[distance == distance.min()]) > 1:
-            notes.append(f"Bins tie ({listed(map(fish, tied))}); the lowest is given.")
+            notes.append(say("binning.tie", "Bins tie ({bins:fish}); the lowest is given.", bins=tied))
         if top < p:
-            notes.append(f"Not reached: {highest}, and the nearest rule gives a bin all the same.")
+            notes.append(
+                say(
+                    "binning.nearest_not_reached",
+                    "Not reached: the curve rises only to {top:g}, at {spawners:fish} spawners, and the nearest rule gives a bin all the same.",
+                    top=shown_top,
+                    spawners=last_bin,
+                )
+            )
     elif estimate == curve.aggregate[0]:
-        notes.append("Already the lowest bin with enough records reaches p, so the LRP may be lower.")
+        notes.append(
+            say("binning.lowest_bin", "Already the lowest bin with enough records reaches p, so the LRP may be lower.")
+        )
     if np.isinf(margins[1]) or (np.isnan(margins[1]) and settings.rule == "monotone"):
-        notes.append("Its Monte Carlo error is not bounded; add trials.")
+        notes.append(say("binning.unbounded", "Its Monte Carlo error is not bounded; add trials."))
     upper = estimate + margins[1]
     return Lrp(
         p,
@@ -194,8 +210,11 @@ def _drift(cells: FloatArray, width: float, settings: Binning, margin: float) ->
     yield Diagnostic("late_lrp", late)
     # Halving the records and taking a difference each widen the Monte Carlo error by up to the root of 2.
     drifts = abs(late - early) > max(_DRIFT * early, width) and abs(late - early) > 2 * margin
-    note = (
-        f"It depends on the horizon: at p = {lowest.probabilities[0]:g} the early years give {fish(early)} "
-        f"and the late years {fish(late)}."
+    note = say(
+        "binning.horizon",
+        "It depends on the horizon: at p = {p:g} the early years give {early:fish} and the late years {late:fish}.",
+        p=lowest.probabilities[0],
+        early=early,
+        late=late,
     )
     yield Diagnostic("late_to_early_ratio", late / early, not drifts, note if drifts else None)
