@@ -11,8 +11,8 @@ from coho_toolkit.engines.context import Context, EngineName, Progress
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.loading import load_smu
 from coho_toolkit.inputs.smu import Smu, Source
-from coho_toolkit.verdicts import Interval
 from coho_toolkit.results.record import Content, Results, copies_of_inputs, make_record, new_results
+from coho_toolkit.verdicts import Interval
 
 PathLike = str | os.PathLike[str]
 

@@ -12,9 +12,10 @@ from coho_toolkit.inputs.settings.benchmarks import BenchmarkSettings, Mixed, Sa
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.bayes.estimate import logistic_bayes_lrp
 from coho_toolkit.lrp.logistic.estimate import logistic_lrp
+from coho_toolkit.messages import say
 from coho_toolkit.recruitment.population import Population
 from coho_toolkit.status.means import aggregate_mean
-from coho_toolkit.verdicts import Lrp
+from coho_toolkit.verdicts import Lrp, no_estimates
 
 Method = Literal["logistic", "logistic_bayes", "projection"]
 
@@ -72,8 +73,8 @@ def _projected(then: Smu, benchmarks: dict[str, Benchmark], context: Context) ->
     try:
         return [(result.benchmark, lrp) for result in project(then, benchmarks, context) for lrp in result.lrps]
     except InputError as error:  # settings that suit today's data may not suit that year's
-        return [
-            (name, Lrp(p, note=f"No estimate. {error}"))
-            for name in benchmarks
-            for p in then.settings.projection.probabilities
-        ]
+        reason = say(
+            "retro.unsuited", "The settings do not suit the data of that year: {problems}", problems=str(error)
+        )
+        lrps = no_estimates(then.settings.projection.probabilities, reason)
+        return [(name, lrp) for name in benchmarks for lrp in lrps]

@@ -12,10 +12,10 @@ from typing import Any
 import polars as pl
 import tomli_w
 
-from coho_toolkit.verdicts import USUAL_INTERVAL
 from coho_toolkit.messages import Message
 from coho_toolkit.results.frames import frame, messages_in
 from coho_toolkit.results.stored_messages import by_english
+from coho_toolkit.verdicts import USUAL_INTERVAL
 from coho_toolkit.version import __version__
 
 FORMAT_VERSION = 1

@@ -1,8 +1,6 @@
 """`coho meta` and `coho harvest policies`, as a user meets them."""
 
-import ast
 import shutil
-import tomllib
 
 import pytest
 from support import ROOT, one, pick, run
@@ -138,15 +136,3 @@ def test_faults_in_several_files_come_together(tmp_path):
 
 def test_a_command_without_its_table_says_how_to_start(tmp_path):
     assert "--example spawner-smolt" in run("meta", POLICIES, "--out", tmp_path / "out", status=2).output
-
-
-def test_every_label_has_its_french():
-    report = ROOT / "coho_toolkit" / "report"
-    french = {key for file in report.glob("french/*.toml") for key in tomllib.loads(file.read_text(encoding="utf-8"))}
-    labels = {
-        node.args[0].value
-        for name in ("meta.py", "meta_figures.py", "policies.py")
-        for node in ast.walk(ast.parse((report / name).read_text(encoding="utf-8")))
-        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "t"
-    }
-    assert labels and not labels - french

@@ -22,11 +22,10 @@ from coho_toolkit.lrp.projection.planning import Planner
 from coho_toolkit.lrp.projection.results import ProjectionResult
 from coho_toolkit.lrp.projection.support import benchmarks_to_project, require_projectable
 from coho_toolkit.lrp.projection.trials import Plan, count_trials, trajectories
-from coho_toolkit.messages import sentences
+from coho_toolkit.messages import Message, joined, say, sentences
 from coho_toolkit.recruitment.population import Population
 from coho_toolkit.simulation.compiling import LANES, blocks
-from coho_toolkit.text import listed
-from coho_toolkit.verdicts import Lrp
+from coho_toolkit.verdicts import Lrp, no_estimates
 
 LARGEST_TASK = 32_768  # trials
 _CORRELATION_TRIALS = 512
@@ -51,7 +50,7 @@ def project(smu: Smu, benchmarks: Mapping[str, Benchmark], context: Context) -> 
     for scenario, settings in {BASE: smu.settings, **smu.scenarios}.items():
         assert settings.projection is not None
         runs: dict[str, _Run] = {}
-        reasons: dict[str, str] = {}
+        reasons: dict[str, Message] = {}
         for name in (*benchmarks_to_project(settings), *smu.draws):
             warnings: list[str] = []
             try:
@@ -61,15 +60,21 @@ def project(smu: Smu, benchmarks: Mapping[str, Benchmark], context: Context) -> 
                 runs[name] = _Run(plan, planner.resolved, distrust(benchmark.diagnostics))
             except CannotError as error:
                 reasons[name] = error.reason
-                context.warn(f"Benchmark {name} was not projected. {error}")
+                left_out = say("projection.left_out", "Benchmark {benchmark} was not projected.", benchmark=name)
+                context.warn(joined(left_out, error.reason))
             for warning in warnings:
-                context.warn(f"Projection: {warning}")
+                context.warn(say("projection.warning", "Projection: {warning}", warning=warning))
         if runs:
             width = width or settings.projection.bin_width or natural_width([run.plan for run in runs.values()])
             _simulate(runs, settings.projection, width, f"Projecting {scenario}", context)
         results += _results(scenario, runs, reasons, settings.projection)
     if not results:
-        context.warn("No projection was run: it needs a stock_recruit or habitat benchmark, or projection.draws.")
+        context.warn(
+            say(
+                "projection.none",
+                "No projection was run: it needs a stock_recruit or habitat benchmark, or projection.draws.",
+            )
+        )
     return results
 
 
@@ -147,7 +152,7 @@ def _imprecise(binned: Binned, precision: float) -> bool:
 
 
 def _results(
-    scenario: str, runs: Mapping[str, _Run], reasons: Mapping[str, str], settings: Projection
+    scenario: str, runs: Mapping[str, _Run], reasons: Mapping[str, Message], settings: Projection
 ) -> Iterator[ProjectionResult]:
     for name, (members, counts) in _curves(runs, settings).items():
         binned, first = read_off(counts, settings), runs[members[0]]
@@ -165,19 +170,21 @@ def _results(
         yield result
     lacking = {name: weights.keys() - runs.keys() for name, weights in settings.averages.items()}
     unaveraged = {
-        name: f"There is no projection for {listed(sorted(absent))}." for name, absent in lacking.items() if absent
+        name: say("projection.absent", "There is no projection for {benchmarks}.", benchmarks=sorted(absent))
+        for name, absent in lacking.items()
+        if absent
     }
     for name, reason in {**reasons, **unaveraged}.items():
-        yield ProjectionResult(name, scenario, [Lrp(p, note=f"No estimate. {reason}") for p in settings.probabilities])
+        yield ProjectionResult(name, scenario, no_estimates(settings.probabilities, reason))
 
 
 def _flagged(lrp: Lrp, flags: list[str | None], settings: Projection) -> Lrp:
     if np.isnan(lrp.estimate):
         return lrp
-    missed = settings.precision is not None and _too_wide(lrp, settings.precision)
-    return lrp._replace(
-        note=sentences(lrp.note, "The precision was not met within max_trials." if missed else None, *flags)
-    )
+    missed = None
+    if settings.precision is not None and _too_wide(lrp, settings.precision):
+        missed = say("projection.imprecise", "The precision was not met within max_trials.")
+    return lrp._replace(note=sentences(lrp.note, missed, *flags))
 
 
 def projected_correlation(plan: Plan) -> FloatArray:
