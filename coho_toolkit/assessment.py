@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
+from coho_toolkit.arrays import FloatArray
 from coho_toolkit.benchmarks.compute import compute_benchmark, without_benchmarks
 from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.engines.context import Context
@@ -18,6 +19,7 @@ from coho_toolkit.lrp.projection.support import worth_fitting
 from coho_toolkit.messages import joined, say
 from coho_toolkit.recruitment.population import Population
 from coho_toolkit.status.by_benchmark import benchmark_status
+from coho_toolkit.status.count_error import JointDraws
 from coho_toolkit.status.rapid import rapid_status, series_of
 from coho_toolkit.status.smu import Status, roll_up
 
@@ -36,6 +38,7 @@ class Assessment:
     logistic: dict[str, LogisticResult] = field(default_factory=dict)
     logistic_bayes: dict[str, BayesResult] = field(default_factory=dict)
     projections: list[ProjectionResult] = field(default_factory=list)
+    aggregate_means: dict[str | None, FloatArray] = field(default_factory=dict)  # (year, draw); None has plain counts
 
     @property
     def base_projections(self) -> list[ProjectionResult]:
@@ -61,7 +64,10 @@ def run_assessment(smu: Smu, steps: Collection[Step], context: Context) -> Asses
         _warn_about(name, benchmarks[name], context)
     assessment = Assessment(smu, steps, benchmarks)
     if "status" in steps:
-        assessment.statuses = _statuses(smu, benchmarks)
+        assessment.statuses = _statuses(smu, benchmarks, context)
+    if {"logistic", "projection"} & set(steps):
+        for whose, each in ((None, _counts_alone(smu)), *benchmarks.items()):
+            assessment.aggregate_means[whose] = JointDraws.of(each, context.seed_for).aggregate_means()
     if "logistic" in steps:
         logistic = smu.settings.logistic_or_default
         assessment.logistic = {name: logistic_lrp(each, logistic, context) for name, each in benchmarks.items()}
@@ -86,6 +92,10 @@ def run_assessment(smu: Smu, steps: Collection[Step], context: Context) -> Asses
     return assessment
 
 
+def _counts_alone(smu: Smu) -> Benchmark:
+    return without_benchmarks(smu, say("benchmark.none_defined", "The file defines none."))
+
+
 def _warn_about(name: str, benchmark: Benchmark, context: Context) -> None:
     for unit, each in benchmark.units.items():
         if each.note:
@@ -97,17 +107,18 @@ def _warn_about(name: str, benchmark: Benchmark, context: Context) -> None:
         context.warn(say("warning.benchmark", "Benchmark {benchmark}: {note}", benchmark=name, note=warning))
 
 
-def _statuses(smu: Smu, benchmarks: dict[str, Benchmark]) -> dict[tuple[str | None, str], Status]:
+def _statuses(smu: Smu, benchmarks: dict[str, Benchmark], context: Context) -> dict[tuple[str | None, str], Status]:
     rules, rapid = smu.settings.status, smu.settings.rapid_status
-    none = without_benchmarks(smu, say("benchmark.none_defined", "The file defines none."))
     statuses: dict[tuple[str | None, str], Status] = {}
-    for name, benchmark in benchmarks.items() or [(None, none)]:
-        population = benchmark.population
+    for name, benchmark in benchmarks.items() or [(None, _counts_alone(smu))]:
+        population, draws = benchmark.population, JointDraws.of(benchmark, context.seed_for)
         units = [(unit, benchmark.units[unit.name]) for unit in population.units]
         if name is not None or rapid is None:
-            by_unit = [benchmark_status(population, unit, own) for unit, own in units]
-            statuses[name, "benchmark"] = roll_up(benchmark, by_unit, rules)
+            by_unit = [benchmark_status(draws, unit, own) for unit, own in units]
+            statuses[name, "benchmark"] = roll_up(benchmark, draws, by_unit, rules)
         if rapid is not None:
-            by_unit = [rapid_status(series_of(population, unit, own, rapid)) for unit, own in units]
-            statuses[name, "rapid"] = roll_up(benchmark, by_unit, rules)
+            by_unit = [
+                rapid_status(series_of(population, unit, own, rapid), draws.spawners(unit.name)) for unit, own in units
+            ]
+            statuses[name, "rapid"] = roll_up(benchmark, draws, by_unit, rules)
     return statuses

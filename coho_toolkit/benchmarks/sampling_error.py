@@ -21,12 +21,12 @@ class SamplingError:
     lags: tuple[int, int]  # the years from one count to the next, and from parents to their young
 
     def chance_reaches(self, spawners: FloatArray) -> FloatArray:
-        """By year, the chance that the true percentile is at least these spawners; NaN if the counts never vary."""
+        """The chance that the true percentile is at least these spawners (year, draw); NaN if counts never vary."""
         if len(self.used) == 1:
             return self._chance(self.used[0], spawners)
-        chance = np.full(len(spawners), np.nan)
-        for year in np.flatnonzero(np.isfinite(spawners)):
-            chance[year] = self._chance(self.used[year], spawners[[year]])[0]
+        chance = np.full(spawners.shape, np.nan)
+        for year in np.flatnonzero(np.isfinite(spawners).any(axis=1)):
+            chance[year] = self._chance(self.used[year], spawners[year])
         return chance
 
     def _chance(self, used: BoolArray, spawners: FloatArray) -> FloatArray:
@@ -38,7 +38,7 @@ class SamplingError:
         sample = np.sort(self.counts[used])
         positive = sample[sample > 0]
         if not positive.size or not np.ptp(positive):
-            return np.full(len(spawners), np.nan)
+            return np.full(spawners.shape, np.nan)
         years = effective_years(np.where(used, self.counts, np.nan), self.lags)
         values, first = np.unique(sample, return_index=True)
         ranks = (first + 1) / (len(sample) + 1)

@@ -161,14 +161,17 @@ def _smu_statuses(assessment: Assessment) -> Iterator[Piece]:
 
     yield from (piece(*key, status.smu, status.chance_below) for key, status in assessment.statuses.items())
     for name, method, lrp in _logistic_lrps(assessment):
-        means = aggregate_mean(assessment.population(name))
+        means = assessment.aggregate_means[name]
         posterior = assessment.logistic_bayes[name].posterior if method == "logistic_bayes" else None
         if posterior:
             chance = posterior.chance_above(lrp.probability, means)
         else:
             chance = chance_below(means, lrp, assessment.logistic[name].standard_error(lrp))
         verdicts = against_lrp(assessment.population(name), lrp)
-        yield {**piece(name, method, verdicts, Chance.without_notes(chance)), "probability": lrp.probability}
+        yield {
+            **piece(name, method, verdicts, Chance.without_notes(chance.mean(axis=1))),
+            "probability": lrp.probability,
+        }
     for result in assessment.base_projections:
         for lrp in result.lrps:
             verdicts = against_lrp(assessment.population(result.benchmark), lrp)

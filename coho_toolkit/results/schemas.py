@@ -39,6 +39,7 @@ SCHEMAS = {
             "p_below": pl.Float64,
             "likelihood": pl.String,
             "chance_note": pl.String,
+            "estimated": pl.Boolean,
         }
     ),
     "smu_status": pl.Schema(

@@ -9,8 +9,9 @@ from coho_toolkit.inputs.lines import off_year_note
 from coho_toolkit.inputs.series import Unit
 from coho_toolkit.messages import Message, say, sentences
 from coho_toolkit.recruitment.population import Population
+from coho_toolkit.status.count_error import JointDraws
 from coho_toolkit.status.means import generational_mean
-from coho_toolkit.status.zones import UnitStatus, Zone
+from coho_toolkit.status.zones import Drawn, UnitStatus, Zone, varying
 
 
 def above_lower(population: Population, unit: Unit, benchmark: UnitBenchmark, window: int) -> FloatArray:
@@ -31,8 +32,9 @@ def thresholds_by_year(benchmark: UnitBenchmark, years: int) -> tuple[FloatArray
     return np.zeros(years) + rule.lower, np.zeros(years) + rule.upper
 
 
-def benchmark_status(population: Population, unit: Unit, benchmark: UnitBenchmark) -> UnitStatus:
+def benchmark_status(draws: JointDraws, unit: Unit, benchmark: UnitBenchmark) -> UnitStatus:
     """Red at or below the lower benchmark, green above the upper, amber between."""
+    population = draws.population
     counts = population.spawners_of(unit.name)
     window = population.counts_in_generation([unit])
     means = generational_mean(counts, window)
@@ -44,7 +46,21 @@ def benchmark_status(population: Population, unit: Unit, benchmark: UnitBenchmar
         notes[year] = off_year_note(unit.line)
     details = {"lower_benchmark": lower, "upper_benchmark": upper}
     compared = np.where(np.isnan(lower), np.nan, means)
-    return UnitStatus(unit, counts, means, [zone for zone, _ in verdicts], notes, details, compared)
+    drawn = _drawn(draws, unit, benchmark, window)
+    return UnitStatus(unit, counts, means, [zone for zone, _ in verdicts], notes, details, compared, drawn)
+
+
+def _drawn(draws: JointDraws, unit: Unit, benchmark: UnitBenchmark, window: int) -> Drawn | None:
+    rule = benchmark.rule
+    counts = draws.subpopulations(unit.cu) if isinstance(rule, DistributionRule) else draws.spawners(unit.name)
+    if counts is None:
+        return None
+    means = generational_mean(counts, window)
+    if not isinstance(rule, DistributionRule):
+        return Drawn(means, np.zeros(means.shape, np.bool_), varying(means))
+    red = (means >= rule.threshold).sum(axis=1) < how_many(rule.share, means.shape[1])
+    all_counted = np.isfinite(means).all(axis=(1, 2))
+    return Drawn(np.full(red.shape, np.nan), red, varying(means) & all_counted)
 
 
 def _verdict(benchmark: UnitBenchmark, above: float, mean: float, lower: float, upper: float) -> tuple[Zone, Message]:

@@ -1,4 +1,4 @@
-"""Status as a probability. Counts are taken as exact, so it reflects only the uncertainty of benchmarks and LRPs."""
+"""Status as a probability. It reflects the uncertainty of benchmarks and LRPs, and of counts that have a CV."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,10 +9,9 @@ from scipy.special import ndtr
 from coho_toolkit.arrays import BoolArray, FloatArray, IntArray, exceeds
 from coho_toolkit.benchmarks.types import UnitBenchmark
 from coho_toolkit.messages import Message, say
-from coho_toolkit.status.zones import UnitStatus
+from coho_toolkit.status.by_benchmark import thresholds_by_year
+from coho_toolkit.status.zones import Drawn, UnitStatus
 from coho_toolkit.verdicts import Lrp, likelihood
-
-MOST_DRAWS = 10_000
 
 _NOT_MODELLED = say(
     "chance.not_modelled",
@@ -45,7 +44,7 @@ class Risk(NamedTuple):
 
     name: str
     zones: list[str]
-    modelled: BoolArray  # whether the status turns on a benchmark whose uncertainty is known
+    modelled: BoolArray  # whether the status turns on a count or a benchmark whose uncertainty is known
     red_draws: BoolArray  # (draw, year), or one row: joint with the draws of the other units
     own_chance: FloatArray  # of being red, independently of the other units
 
@@ -54,19 +53,25 @@ class Risk(NamedTuple):
         return Risk(self.name, zones, self.modelled[years], self.red_draws[:, years], self.own_chance[years])
 
 
-def risk_of(status: UnitStatus, benchmark: UnitBenchmark, draws: FloatArray | None) -> Risk:
-    """`draws` are of the lower benchmark. A draw in which that does not exist counts as red."""
+def risk_of(status: UnitStatus, benchmark: UnitBenchmark, lower_draws: FloatArray | None) -> Risk:
+    """A draw in which the lower benchmark does not exist counts as red."""
     years = len(status.zones)
     compared = np.full(years, np.nan) if status.compared is None else status.compared
-    modelled, red_draws, own_chance = np.zeros(years, np.bool_), np.zeros((1, years), np.bool_), np.zeros(years)
+    drawn = status.drawn or Drawn(compared[:, None], np.zeros((years, 1), np.bool_), np.zeros(years, np.bool_))
+    by_benchmark = np.isfinite(drawn.compared)
+    lower = thresholds_by_year(benchmark, years)[0][:, None] if lower_draws is None else lower_draws
+    red = drawn.red | (by_benchmark & ~exceeds(drawn.compared, lower))
+    own_chance = np.zeros(years)
+    uncertain_benchmark = np.full(years, lower_draws is not None and (lower_draws != lower_draws[0]).any())
     if benchmark.sampling_error is not None:
-        own_chance = benchmark.sampling_error.chance_reaches(compared)
-        modelled = np.isfinite(own_chance)
-    elif draws is not None and (draws != draws[0]).any():
-        modelled = np.isfinite(compared)
-        red_draws = modelled & ~exceeds(compared, draws[:, None])
-    modelled &= compared > 0  # no fish is red under any benchmark, so only the count, taken as exact, decides
-    return Risk(status.unit.name, list(status.zones), modelled, red_draws, np.nan_to_num(own_chance))
+        reaches = benchmark.sampling_error.chance_reaches(drawn.compared)
+        uncertain_benchmark[:] = np.isfinite(reaches).any(axis=1)
+        own_chance = np.where(np.isnan(reaches), red, reaches).mean(axis=1)
+        red = np.zeros((years, 1), np.bool_)
+    # No fish is red under any benchmark, so then only the count decides.
+    modelled = (uncertain_benchmark & (compared > 0)) | drawn.varies
+    modelled &= np.array(status.zones) != "unknown"
+    return Risk(status.unit.name, list(status.zones), modelled, modelled & red.T, modelled * own_chance)
 
 
 def chance_of_red(risks: Sequence[Risk], skip_unknown: bool) -> Chance:
@@ -107,5 +112,5 @@ def _qualified(risks: Sequence[Risk], year: int, chance: float, skip_unknown: bo
 
 
 def chance_below(means: FloatArray, lrp: Lrp, standard_error: float) -> FloatArray:
-    """By year, the probability that a normally distributed LRP lies above the generational mean."""
+    """The probability that a normally distributed LRP lies above each generational mean."""
     return np.asarray(ndtr((lrp.estimate - means) / max(standard_error, 1e-12 * lrp.estimate)))

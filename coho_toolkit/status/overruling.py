@@ -1,4 +1,4 @@
-"""Statuses that do not come from the data: years that are left out, and those that experts judged."""
+"""Statuses that do not come from the data: years that are left out, estimated, or judged by experts."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,9 +8,10 @@ import numpy as np
 from coho_toolkit.arrays import IntArray
 from coho_toolkit.inputs.series import Series, Unit
 from coho_toolkit.inputs.settings.smu import ExpertStatus
-from coho_toolkit.messages import Message, say
+from coho_toolkit.messages import Message, say, sentences
+from coho_toolkit.recruitment.population import Population
 from coho_toolkit.status.zones import ZONE_WORDS, UnitStatus, Zone
-from coho_toolkit.text import fold
+from coho_toolkit.text import fold, runs
 
 _INFILLED = say("status.infilled", "Left out: the whole CU was infilled this year.")
 
@@ -48,7 +49,19 @@ def _overruled(status: UnitStatus, changes: dict[int, tuple[Zone, Message]]) -> 
         zones[year], notes[year] = zone, note
         for key in details.keys() & {"node", "confidence"}:
             details[key][year] = None
-    compared = status.compared
-    if compared is not None:
-        compared = np.where(np.isin(range(len(zones)), list(changes)), np.nan, compared)
-    return replace(status, zones=zones, notes=notes, details=details, compared=compared)
+    overruled = np.isin(range(len(zones)), list(changes))
+    compared = None if status.compared is None else np.where(overruled, np.nan, status.compared)
+    drawn = status.drawn and status.drawn._replace(varies=status.drawn.varies & ~overruled)
+    return replace(status, zones=zones, notes=notes, details=details, compared=compared, drawn=drawn)
+
+
+def marked_where_estimated(population: Population, status: UnitStatus) -> UnitStatus:
+    """With a note in each year whose generation has a year that a model filled in for want of a count."""
+    uncounted, window = population.uncounted(status.unit.name), population.counts_in_generation([status.unit])
+    notes = list(status.notes)
+    for year in range(len(notes)):
+        generation = slice(max(year + 1 - window, 0), year + 1)
+        if filled := runs(population.years[generation][uncounted[generation]]):
+            mark = say("status.estimated", "Estimated by the model, with no count: {years}.", years=filled)
+            notes[year] = sentences(notes[year], mark)
+    return replace(status, notes=notes, details={**status.details, "estimated": uncounted})

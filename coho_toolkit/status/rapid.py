@@ -17,8 +17,8 @@ from coho_toolkit.recruitment.population import Population
 from coho_toolkit.status.by_benchmark import thresholds_by_year
 from coho_toolkit.status.means import generational_mean
 from coho_toolkit.status.metrics import long_term_trend, percent_change
-from coho_toolkit.status.tree import Metrics, classify
-from coho_toolkit.status.zones import UnitStatus, Zone
+from coho_toolkit.status.tree import Metrics, classify, red_without_benchmark
+from coho_toolkit.status.zones import Drawn, UnitStatus, Zone, varying
 
 
 def series_of(population: Population, unit: Unit, benchmark: UnitBenchmark, settings: RapidStatus) -> RapidSeries:
@@ -35,8 +35,11 @@ def series_of(population: Population, unit: Unit, benchmark: UnitBenchmark, sett
     return RapidSeries(unit, years, counts, counts, *thresholds_by_year(benchmark, len(years)), RapidOptions(**options))
 
 
-def rapid_status(series: RapidSeries) -> UnitStatus:
-    """A pink line is a series of its own with a generation of one; its off years are not assessed."""
+def rapid_status(series: RapidSeries, count_draws: FloatArray | None = None) -> UnitStatus:
+    """A pink line is a series of its own with a generation of one; its off years are not assessed.
+
+    `count_draws` is (year, draw), where the counts have error.
+    """
     options, length = series.options, len(series.years)
     assessed = np.flatnonzero(on_line(series.years, options.line))
     generation = 1 if options.line else options.generation
@@ -58,12 +61,25 @@ def rapid_status(series: RapidSeries) -> UnitStatus:
     }
     critical = [leaf is None or leaf.node == 3 for leaf in by_year]
     compared = np.where(critical, np.nan, table[:, Metrics._fields.index("relative_abundance")])
-    return UnitStatus(series.unit, series.abundance, means, zones, notes, details, compared)
+    drawn = None if count_draws is None or not assessed.size else _drawn(series, count_draws, assessed, generation)
+    return UnitStatus(series.unit, series.abundance, means, zones, notes, details, compared, drawn)
+
+
+def _drawn(series: RapidSeries, counts: FloatArray, assessed: IntArray, generation: int) -> Drawn:
+    lower, upper = series.lower_benchmark[:, None], series.upper_benchmark[:, None]
+    by_draw = replace(series, abundance=counts, trend=counts, lower_benchmark=lower, upper_benchmark=upper)
+    means = generational_mean(counts[assessed], generation)
+    absolute, relative, _, _, trend, change = _metrics(by_draw, assessed, means, generation)
+    drawn = Drawn(np.full(counts.shape, np.nan), np.zeros(counts.shape, np.bool_), np.zeros(len(counts), np.bool_))
+    drawn.red[assessed] = red_without_benchmark(absolute, relative, trend, change)
+    drawn.compared[assessed] = np.where(drawn.red[assessed], np.nan, relative)
+    drawn.varies[assessed] = varying(means)
+    return drawn
 
 
 def _metrics(series: RapidSeries, assessed: IntArray, means: FloatArray, generation: int) -> list[FloatArray]:
     """The columns of Metrics."""
-    options, off = series.options, np.full(assessed.size, np.nan)
+    options, off = series.options, np.full(means.shape, np.nan)
     raw = series.trend[assessed]
     smooth = generational_mean(raw, generation)
     relative = means if options.dominant_year is None else _latest_dominant(series)[assessed]
@@ -75,13 +91,10 @@ def _metrics(series: RapidSeries, assessed: IntArray, means: FloatArray, generat
     )
     window = options.change_generations * generation + options.change_extra_years
     lower, upper = series.lower_benchmark[assessed], series.upper_benchmark[assessed]
+    against_benchmarks = [np.where(np.isnan(lower), np.nan, relative), lower, upper]
     return [
         means if options.absolute_abundance else off,
-        *(
-            (np.where(np.isnan(lower), np.nan, relative), lower, upper)
-            if options.relative_abundance
-            else (off, off, off)
-        ),
+        *(against_benchmarks if options.relative_abundance else [off, off, off]),
         trend if options.long_term_trend else off,
         percent_change(smooth if options.change_smooth else raw, window) if options.percent_change else off,
     ]
@@ -91,4 +104,6 @@ def _latest_dominant(series: RapidSeries) -> FloatArray:
     """For each year, the spawners of the latest year of the dominant cycle line."""
     since = (series.years - (series.options.dominant_year or 0)) % series.options.generation
     latest = np.arange(len(series.years)) - since
-    return np.where(latest >= 0, series.abundance[np.maximum(latest, 0)], np.nan)
+    spawners: FloatArray = series.abundance[np.maximum(latest, 0)]
+    spawners[latest < 0] = np.nan
+    return spawners

@@ -14,9 +14,10 @@ from coho_toolkit.inputs.series import Unit, shared_line
 from coho_toolkit.inputs.settings import smu as settings
 from coho_toolkit.messages import Message, say, sentences
 from coho_toolkit.recruitment.population import Population
-from coho_toolkit.status.chance import MOST_DRAWS, Chance, Risk, chance_of_red, risk_of
+from coho_toolkit.status.chance import Chance, Risk, chance_of_red, risk_of
+from coho_toolkit.status.count_error import JointDraws
 from coho_toolkit.status.means import aggregate_mean, generational_mean
-from coho_toolkit.status.overruling import with_experts, without_infilled
+from coho_toolkit.status.overruling import marked_where_estimated, with_experts, without_infilled
 from coho_toolkit.status.zones import UnitStatus, Zone
 from coho_toolkit.verdicts import Lrp
 
@@ -37,13 +38,13 @@ class Status:
     chance_below: Chance
 
 
-def roll_up(benchmark: Benchmark, units: Sequence[UnitStatus], rules: settings.Status) -> Status:
+def roll_up(benchmark: Benchmark, draws: JointDraws, units: Sequence[UnitStatus], rules: settings.Status) -> Status:
     """Apply left-out years and experts' statuses, then judge each CU and the SMU."""
     population, skip_unknown = benchmark.population, rules.skip_unknown_cus
-    years, draws = population.years, benchmark.joint_draws(MOST_DRAWS)
+    years = population.years
 
     def risk(status: UnitStatus) -> Risk:
-        return risk_of(status, benchmark.units[status.unit.name], draws.get(status.unit.name))
+        return risk_of(status, benchmark.units[status.unit.name], draws.lower.get(status.unit.name))
 
     def joint_chance(deciding: Sequence[UnitStatus]) -> Chance:
         standing = zip(deciding, _standing_years(years, deciding), strict=True)
@@ -52,6 +53,7 @@ def roll_up(benchmark: Benchmark, units: Sequence[UnitStatus], rules: settings.S
     def with_chance(status: UnitStatus, deciding: Sequence[UnitStatus]) -> UnitStatus:
         return replace(status, details={**status.details, **joint_chance(deciding).columns()})
 
+    units = [marked_where_estimated(population, each) for each in units]
     units = [with_experts(rules.expert, years, without_infilled(population.spawners, each)) for each in units]
     cus, rows, deciding = [], [], []
     for _, group in groupby(units, lambda each: each.unit.cu):

@@ -6,7 +6,9 @@ From node k, "no" leads to node 2k and "yes" to node 2k + 1.
 from math import isnan
 from typing import Literal, NamedTuple
 
-from coho_toolkit.arrays import TIE
+import numpy as np
+
+from coho_toolkit.arrays import TIE, BoolArray, FloatArray
 from coho_toolkit.messages import Message
 from coho_toolkit.status import reasons
 from coho_toolkit.status.zones import Zone
@@ -76,3 +78,13 @@ def _by_trends(metrics: Metrics, small: bool) -> Leaf:
     if trend < HIGH_TREND:
         return Leaf(65, "amber", "low", reasons.middling_trend(trend, LOW_TREND, HIGH_TREND))
     return Leaf(64, "green", "low", reasons.high_trend(trend, HIGH_TREND))
+
+
+def red_without_benchmark(
+    absolute: FloatArray, relative: FloatArray, trend: FloatArray, change: FloatArray
+) -> BoolArray:
+    """For arrays of metrics, where the tree ends in red before or without meeting the lower benchmark."""
+    small = absolute < SMALL_ABUNDANCE
+    declining = np.isfinite(trend) & ~small & (change < STEEP_DECLINE)
+    by_trends = np.isnan(relative) & ((trend < LOW_TREND) | declining)
+    return np.asarray((absolute < CRITICAL_ABUNDANCE) | by_trends)

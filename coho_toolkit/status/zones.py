@@ -1,9 +1,11 @@
 """A unit's status in each year, by any method."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
-from coho_toolkit.arrays import FloatArray
+import numpy as np
+
+from coho_toolkit.arrays import BoolArray, FloatArray, exceeds
 from coho_toolkit.inputs.series import Unit
 from coho_toolkit.messages import Message, say
 
@@ -17,6 +19,20 @@ ZONE_WORDS: dict[Zone, Message] = {
 }
 
 
+class Drawn(NamedTuple):
+    """A unit's status under each draw of its counts, as (year, draw)."""
+
+    compared: FloatArray  # the spawners, where only the lower benchmark decides on red; NaN elsewhere
+    red: BoolArray  # whatever the lower benchmark is
+    varies: BoolArray  # (year,): whether the draws differ, and the status comes from the data
+
+
+def varying(means: FloatArray) -> BoolArray:
+    """The years in which generational means (year, ..., draw) differ among draws."""
+    differs = exceeds(means.max(axis=-1), means.min(axis=-1))
+    return np.asarray(differs.reshape(len(means), -1).any(axis=1))
+
+
 @dataclass(frozen=True)
 class UnitStatus:
     """Lists and arrays by year. `details` holds further columns of cu_status.csv."""
@@ -28,3 +44,4 @@ class UnitStatus:
     notes: list[Message | None]
     details: dict[str, Any] = field(default_factory=dict)
     compared: FloatArray | None = None  # the spawners, in the years when only the lower benchmark decides on red
+    drawn: Drawn | None = None  # where its counts have error
