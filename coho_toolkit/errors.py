@@ -20,6 +20,11 @@ class InputError(ValueError):
 class MissingComponentError(RuntimeError):
     """A needed program or package is not installed, or does not work; the message says how to get it."""
 
+    @property
+    def reason(self) -> str:
+        """Its text, as a Message where a run goes on without the component and warns of it."""
+        return self.args[0] if len(self.args) == 1 and isinstance(self.args[0], str) else str(self)
+
 
 class CannotError(Exception):
     """One result cannot be had, and `reason` says why. The run goes on, and shows the reason in that result's place."""

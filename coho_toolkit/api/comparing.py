@@ -22,7 +22,7 @@ def compare_models(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Result
             population = benchmark.population
             units = [population.recruitment[unit] for unit in population.fitted()]
             if len(population.joint) == 1 and all(unit.draws is not None for unit in units):
-                models[name] = benchmark, performance(units, context.seed_for("replicates", name))
+                models[name] = benchmark, performance(units, context.seed_for("replicates", name), context.interval)
             else:
                 context.warn(
                     say(

@@ -1,6 +1,5 @@
 """What changed between two assessments, and why."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
@@ -22,6 +21,10 @@ from coho_toolkit.results.frames import frame
 from coho_toolkit.results.record import INPUTS, Results, make_record, new_results, sha256
 
 _COMPARED = ("smu_status", "cu_status", "benchmarks", "lrp")
+_NO_INPUTS = say(
+    "diff.no_inputs", "A folder lacks an intact copy of its inputs, so changes in the data cannot be listed."
+)
+_NOT_SPLIT = say("diff.not_split", "The old settings do not fit the new data, so the changes are not split by cause.")
 
 
 def diff_results(old: PathLike, new: PathLike, **options: Unpack[RunOptions]) -> Results:
@@ -29,9 +32,10 @@ def diff_results(old: PathLike, new: PathLike, **options: Unpack[RunOptions]) ->
     now = read_results(new)
     table, warnings = changes_since(Path(old), now, stored_smu(Path(new), now), options)
     inputs = {str(Path(folder, "run.json")): sha256(Path(folder, "run.json")) for folder in (old, new)}
-    return new_results(
-        {"diff": table}, make_record("diff", now.record["name"], {"old": str(old), "new": str(new)}, inputs, warnings)
-    )
+    record = make_record("diff", now.record["name"], {"old": str(old), "new": str(new)}, inputs, warnings)
+    results = new_results({"diff": table}, record)
+    # It quotes the notes of `now`. Where those have no messages, all its notes are put into French as old ones.
+    return results if now.messages is not None else replace(results, messages=None)
 
 
 def stored_smu(folder: Path, results: Results) -> Smu | None:
@@ -56,58 +60,46 @@ def changes_since(
     old_smu = stored_smu(folder, old)
     warnings = [*changed_files_warnings(old), *changed_files_warnings(new)]
     found = list(causes.record_changes(old.record, new.record))
-    shared = [
-        {name: table for name, table in each.tables.items() if name in old.tables and name in new.tables}
-        for each in (old, new)
-    ]
-    stages = {"old": diff.numbers(shared[0])}
-    last_cause = ""
+    shared = old.tables.keys() & new.tables.keys()
+    before = diff.numbers({name: old[name] for name in shared})
+    now = diff.numbers({name: new[name] for name in shared})
+    by_cause: dict[str, diff.Numbers] = {}
     if old_smu is None or new_smu is None:
-        warnings.append(
-            say(
-                "diff.no_inputs",
-                "A folder lacks an intact copy of its inputs, so changes in the data cannot be listed.",
-            )
-        )
+        warnings.append(_NO_INPUTS)
     else:
         found = [*causes.data_changes(old_smu, new_smu), *found]
-        *earlier, last_cause = [
-            cause
-            for cause in causes.CAUSES
-            if any(each["section"] == cause and causes.moves_numbers(each) for each in found)
-        ] or [""]
         try:
-            stages.update(_stages(old_smu, new_smu, earlier, options) if stages["old"] else ())
+            by_cause = _by_cause(causes.at_work(found) if before else [], old_smu, new_smu, now, options)
         except InputError:
-            stages, last_cause = {"old": stages["old"]}, ""
-            warnings.append(
-                say(
-                    "diff.not_split", "The old settings do not fit the new data, so the changes are not split by cause."
-                )
-            )
-    stages[last_cause] = diff.numbers(shared[1])
-    return frame("diff", [*diff.status_changes(old, new), *diff.number_changes(stages), *found]), warnings
+            warnings.append(_NOT_SPLIT)
+    changes = [*diff.status_changes(old, new), *diff.number_changes(before, now, by_cause), *found]
+    return frame("diff", changes), warnings
 
 
-def _stages(
-    old: Smu, new: Smu, wanted: list[str], options: RunOptions
-) -> Iterator[tuple[str, dict[diff.Key, float | None]]]:
-    """Assess again under the old settings, adding one cause at a time."""
-    for cause in wanted:
-        smu = old
-        if cause != "version":
-            document = {
-                key: value
-                for each, data in ((old, False), (new, True))
-                for key, value in each.document.items()
-                if (key in causes.DATA_KEYS) == data
-            }
-            smu = build_smu(document, old.source, Reading(Path(), {**old.files, **new.files}))
-        if cause == "revised_values":
-            last_count, last_brood = causes.last_years(old)
-            smu = replace(
-                smu.as_of(last_count),
-                broods={name: each.between(None, last_brood) for name, each in smu.broods.items()},
-            )
-        with running(smu, {**options, "seed": None}) as context:
-            yield cause, diff.numbers(tabulate(run_assessment(smu, steps_asked_for(smu), context)))
+def _by_cause(
+    at_work: list[str], old: Smu, new: Smu, now: diff.Numbers, options: RunOptions
+) -> dict[str, diff.Numbers]:
+    """The numbers as each cause is added. All but the last need another assessment."""
+    stages = {cause: _assessed(_up_to(cause, old, new), options) for cause in at_work[:-1]}
+    if at_work:
+        stages[at_work[-1]] = now
+    return stages
+
+
+def _up_to(cause: str, old: Smu, new: Smu) -> Smu:
+    """The SMU under its old settings, with the changes of this cause and of those before it."""
+    if cause == "version":
+        return old
+    old_settings = {key: value for key, value in old.document.items() if key not in causes.DATA_KEYS}
+    new_data = {key: value for key, value in new.document.items() if key in causes.DATA_KEYS}
+    smu = build_smu({**old_settings, **new_data}, old.source, Reading(Path(), {**old.files, **new.files}))
+    if cause == "new_years":
+        return smu
+    last_count, last_brood = causes.last_years(old)
+    broods = {name: each.between(None, last_brood) for name, each in smu.broods.items()}
+    return replace(smu.as_of(last_count), broods=broods)
+
+
+def _assessed(smu: Smu, options: RunOptions) -> diff.Numbers:
+    with running(smu, {**options, "seed": None}) as context:
+        return diff.numbers(tabulate(run_assessment(smu, steps_asked_for(smu), context)))

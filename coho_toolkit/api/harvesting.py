@@ -77,7 +77,12 @@ def allowable_harm(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Result
         plan = harm.plan_harm(smu, smu.smolts, smu.settings.harm, context)
         if rising := int((plan.fits.beta <= 0).sum()):
             context.warn(
-                f"In {rising} of {len(plan.fits.beta)} bootstrap fits, smolts per spawner do not fall with density."
+                say(
+                    "harm.no_density_dependence",
+                    "In {count} of {fits} bootstrap fits, smolts per spawner do not fall with density.",
+                    count=rising,
+                    fits=len(plan.fits.beta),
+                )
             )
         with context.progress("Simulating", None):
             tables = tables_of(harm_tables.allowable_harm(smu, smu.smolts, plan, harm.run_harm(plan, context)))

@@ -15,6 +15,7 @@ from coho_toolkit.engines.r import R
 from coho_toolkit.errors import InputError, MissingComponentError
 from coho_toolkit.inputs.loading import load_smu
 from coho_toolkit.inputs.smu import Smu
+from coho_toolkit.messages import say
 from coho_toolkit.results.folder import read_record, read_results
 from coho_toolkit.results.record import Results, new_results, sha256
 
@@ -38,6 +39,10 @@ def _next_edition(archive: Path, year: int) -> Path:
     return archive / (f"{year}-{edition}" if edition > 1 else str(year))
 
 
+def _usual_archive(smu: Path) -> Path:
+    return smu / "results" if smu.is_dir() else smu.parent / f"results-{smu.stem}".removesuffix("-smu")
+
+
 def annual_update(
     smu: PathLike,
     archive: PathLike | None = None,
@@ -50,14 +55,8 @@ def annual_update(
 
     No earlier folder is ever written to: a second update for 2020 goes to 2020-2.
     """
-    path, loaded = Path(smu), load_smu(smu, overrides)
-    archive = (
-        Path(archive)
-        if archive is not None
-        else path / "results"
-        if path.is_dir()
-        else path.parent / f"results-{path.stem}".removesuffix("-smu")
-    )
+    loaded = load_smu(smu, overrides)
+    archive = _usual_archive(Path(smu)) if archive is None else Path(archive)
     year, editions = int(loaded.spawners.years[-1]), _editions(archive)
     previous = max(
         (key for key, folder in editions.items() if key[0] <= year and (folder / "run.json").exists()), default=None
@@ -76,7 +75,9 @@ def annual_update(
             if found := against_reference(R.find(), assessment, context):
                 tables["crosscheck"] = crosscheck_table(found)
         except MissingComponentError as error:
-            warnings.append(f"These results were not cross-checked. {error}")
+            warnings.append(
+                say("update.not_checked", "These results were not cross-checked. {cause}", cause=error.reason)
+            )
     if previous:
         tables["diff"], more = changes_since(editions[previous], results, loaded, options)
         warnings += more

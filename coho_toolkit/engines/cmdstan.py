@@ -13,16 +13,27 @@ from typing import Any
 
 import numpy as np
 
-from coho_toolkit.engines.stan import MAX_TREEDEPTH, Draws, FitError, Point, StanData, chain_starts, source
+from coho_toolkit.engines.stan import (
+    MAX_TREEDEPTH,
+    NO_OPTIMUM,
+    NO_START,
+    Draws,
+    FitError,
+    Point,
+    StanData,
+    chain_starts,
+    source,
+)
 from coho_toolkit.errors import MissingComponentError
 from coho_toolkit.inputs.settings.benchmarks import Sampling
+from coho_toolkit.messages import Message, joined, say
 from coho_toolkit.resources import build_folder, bundled, is_intact, rebuild
 
-INSTALL = (
+INSTALL = say(
+    "cmdstan.install",
     "Install a C++ compiler and run `python -m cmdstanpy.install_cmdstan`, or set CMDSTAN to an existing install. "
-    "Or use --engine embedded, which needs neither."
+    "Or use --engine embedded, which needs neither.",
 )
-_INSTALL_AGAIN = "Install CmdStan again, or use --engine embedded."
 _EXECUTABLE = ".exe" if os.name == "nt" else ""
 _OLDEST_FOR_CMDSTANPY_2 = (2, 37)
 # What Stan says when it ran, and the model or the data defeated it. Any other failure is the installation's.
@@ -41,18 +52,25 @@ def find_cmdstan() -> Path:
     named = bool(os.environ.get("CMDSTAN"))
     # Looking first spares everyone without CmdStan the half second of importing cmdstanpy.
     if not named and not Path(os.path.expanduser("~/.cmdstan")).is_dir():  # noqa: PTH111
-        raise NoCmdStanError(f"CmdStan was not found. {INSTALL}")
+        raise NoCmdStanError(joined(say("cmdstan.absent", "CmdStan was not found."), INSTALL))
     import cmdstanpy
 
     try:
         folder, found = Path(cmdstanpy.cmdstan_path()), cmdstanpy.cmdstan_version()
     except (ValueError, RuntimeError, OSError) as error:
         kind = MissingComponentError if named else NoCmdStanError
-        raise kind(f"CmdStan was not found ({error}). {INSTALL}") from error
+        raise kind(
+            joined(say("cmdstan.not_found", "CmdStan was not found ({cause}).", cause=str(error)), INSTALL)
+        ) from error
     if found and found < _OLDEST_FOR_CMDSTANPY_2 and not version("cmdstanpy").startswith("1."):
         raise MissingComponentError(
-            f"cmdstanpy 2 needs CmdStan 2.37 or later, and {folder} holds CmdStan {found[0]}.{found[1]}. "
-            'Run `python -m cmdstanpy.install_cmdstan` for a later one, or `pip install "cmdstanpy<2"` to keep this one.'
+            say(
+                "cmdstan.too_old",
+                "cmdstanpy 2 needs CmdStan 2.37 or later, and {folder} holds CmdStan {version}. "
+                'Run `python -m cmdstanpy.install_cmdstan` for a later one, or `pip install "cmdstanpy<2"` to keep this one.',
+                folder=str(folder),
+                version=f"{found[0]}.{found[1]}",
+            )
         )
     return folder
 
@@ -70,7 +88,7 @@ def _silently() -> Iterator[str]:
 
 
 @contextmanager
-def _running(program: str, defeat: str) -> Iterator[str]:
+def _running(program: str, defeat: Message) -> Iterator[str]:
     """A folder for one run's output. Raises FitError if Stan gave up, and MissingComponentError if it broke."""
     with _silently() as scratch:
         try:
@@ -85,14 +103,19 @@ def _running(program: str, defeat: str) -> Iterator[str]:
 
 def _cause_of(error: Exception, console: str) -> str:
     if not isinstance(error, RuntimeError):
-        return f"its output could not be read: {error}"
+        return say("cmdstan.unreadable", "its output could not be read: {cause}", cause=_brief(str(error)))
     lines = console.strip().splitlines()
-    return " ".join(dict.fromkeys(lines[-3:])) or "it stopped without a message"
+    return _brief(" ".join(dict.fromkeys(lines[-3:]))) or say("cmdstan.silent", "it stopped without a message")
 
 
 def _cannot_run(program: str, cause: str) -> MissingComponentError:
     return MissingComponentError(
-        f"CmdStan compiled {program}.stan but could not run it ({_brief(cause)}). {_INSTALL_AGAIN}"
+        say(
+            "cmdstan.cannot_run",
+            "CmdStan compiled {program}.stan but could not run it ({cause}). Install CmdStan again, or use --engine embedded.",
+            program=program,
+            cause=cause,
+        )
     )
 
 
@@ -127,7 +150,7 @@ class CmdStanEngine:
 
     def optimize(self, program: str, data: StanData, start: Point) -> Point:
         model = self.model(program)
-        with _running(program, "the optimiser did not converge") as scratch:
+        with _running(program, NO_OPTIMUM) as scratch:
             fit = model.optimize(data=dict(data), inits=dict(start), seed=1, sig_figs=17, output_dir=scratch)
             return {
                 name: np.atleast_1d(fit.stan_variable(name)) if value.size else value for name, value in start.items()
@@ -135,7 +158,7 @@ class CmdStanEngine:
 
     def sample(self, program: str, data: StanData, start: Point, sampling: Sampling, seed: int, jobs: int) -> Draws:
         model = self.model(program)
-        with _running(program, "the sampler could not start") as scratch:
+        with _running(program, NO_START) as scratch:
             fit = model.sample(
                 data=dict(data),
                 inits=chain_starts(start, sampling.chains, seed),
@@ -180,9 +203,13 @@ def _compile(program: str, executable: Path) -> None:
         with _silently():
             rebuild(executable, build)
     except (ValueError, RuntimeError, OSError) as error:
-        raise MissingComponentError(
-            f"CmdStan could not compile {program}.stan ({_brief(str(error))}). {INSTALL}"
-        ) from error
+        failure = say(
+            "cmdstan.cannot_compile",
+            "CmdStan could not compile {program}.stan ({cause}).",
+            program=program,
+            cause=_brief(str(error)),
+        )
+        raise MissingComponentError(joined(failure, INSTALL)) from error
 
 
 def _load(program: str, executable: Path) -> Any:
@@ -196,7 +223,8 @@ def _load(program: str, executable: Path) -> Any:
             [executable, "info"], stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8", errors="replace"
         )
     except (ValueError, RuntimeError, OSError) as error:
-        raise _cannot_run(program, str(error)) from error
+        raise _cannot_run(program, _brief(str(error))) from error
     if done.returncode:
-        raise _cannot_run(program, done.stderr.strip() or done.stdout.strip() or f"exit status {done.returncode}")
+        status = say("cmdstan.exit_status", "exit status {status}", status=done.returncode)
+        raise _cannot_run(program, _brief(done.stderr) or _brief(done.stdout) or status)
     return model

@@ -13,6 +13,7 @@ from coho_toolkit.engines.executors import Executor, Threads
 from coho_toolkit.engines.fallback import WithFallback
 from coho_toolkit.engines.stan import StanEngine
 from coho_toolkit.errors import MissingComponentError
+from coho_toolkit.messages import say
 from coho_toolkit.resources import cache_is_writable, cache_root
 from coho_toolkit.verdicts import USUAL_INTERVAL, Interval
 
@@ -83,7 +84,11 @@ class Context:
             engine = CmdStanEngine()
             if self.engine == "auto" and not cache_is_writable():  # every run would wait for the compiler
                 raise MissingComponentError(
-                    f"CmdStan needs a cache, and {cache_root()} cannot be written. Set COHO_CACHE to a folder that can."
+                    say(
+                        "cmdstan.no_cache",
+                        "CmdStan needs a cache, and {folder} cannot be written. Set COHO_CACHE to a folder that can.",
+                        folder=str(cache_root()),
+                    )
                 )
             with self.progress(f"Compiling {program}.stan, once", None):
                 engine.model(program)
@@ -96,7 +101,7 @@ class Context:
         return engine if self.engine == "cmdstan" else WithFallback(engine, EmbeddedEngine(), self._warn_of_fallback)
 
     def _warn_of_fallback(self, cause: MissingComponentError) -> None:
-        self.warn(f"The embedded engine was used. {cause}")
+        self.warn(say("engine.fallback", "The embedded engine was used. {cause}", cause=cause.reason))
 
     @cached_property
     def executor(self) -> Executor:

@@ -11,6 +11,8 @@ import stanli
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.engines.stan import (
     MAX_TREEDEPTH,
+    NO_OPTIMUM,
+    NO_START,
     Draws,
     FitError,
     Point,
@@ -46,7 +48,7 @@ class Density:
         try:
             found = self.model.optimize(init=self.unconstrain(start))
         except RuntimeError as error:
-            raise FitError("the optimiser did not converge") from error
+            raise FitError(NO_OPTIMUM) from error
         return {name: np.atleast_1d(found[name]) if value.size else value for name, value in start.items()}
 
 
@@ -74,7 +76,7 @@ class EmbeddedEngine:
                 refresh=0,
             )
         except RuntimeError as error:
-            raise FitError("the sampler could not start") from error
+            raise FitError(NO_START) from error
         empty = np.empty((sampling.chains, sampling.draws, 0))
         values = {name: fit.draws(name) if value.size else empty for name, value in start.items()}
         return Draws(values, int(fit.divergences.sum()), int(fit.max_treedepth_hits.sum()))

@@ -8,10 +8,12 @@ import numpy as np
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.engines.embedded import Density, EmbeddedEngine
 from coho_toolkit.engines.stan import FitError, Point, StanData, StanEngine
+from coho_toolkit.messages import say
 
 _STEP = 1e-5
 _SETTLED = 1e-9
 _NEWTON_STEPS = 25
+_NO_PEAK = say("fit.no_peak", "the likelihood has no clear peak")
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ def find_mode(engine: StanEngine, program: str, data: StanData, start: Point, on
     try:
         covariance[np.ix_(free, free)] = _refine(density, vector, free)
     except (RuntimeError, np.linalg.LinAlgError) as error:
-        raise FitError("the likelihood has no clear peak") from error
+        raise FitError(_NO_PEAK) from error
     return Mode(vector, {name: density.positions(name) for name in start}, covariance)
 
 
@@ -65,4 +67,4 @@ def _refine(density: Density, vector: FloatArray, free: list[int]) -> FloatArray
         vector[free] += move
         if np.all(move**2 <= _SETTLED * np.diag(covariance)):
             return covariance
-    raise FitError("Newton steps did not settle")
+    raise FitError(_NO_PEAK)

@@ -16,14 +16,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coho_toolkit.errors import MissingComponentError
+from coho_toolkit.messages import joined, say
 from coho_toolkit.resources import build_folder, bundled, cache_root, is_intact, rebuild
 
-INSTALL_R = (
+INSTALL_R = say(
+    "r.install",
     "Install R with TMB and a C++ compiler. Debian or Ubuntu: apt-get install r-base-dev r-cran-tmb. "
-    'Windows or macOS: install R and Rtools (or Xcode\'s tools), run install.packages("TMB"), and put Rscript on the PATH.'
+    'Windows or macOS: install R and Rtools (or Xcode\'s tools), run install.packages("TMB"), and put Rscript on the PATH.',
 )
-INSTALL_RPY2 = (
-    'In the toolkit\'s folder run: pip install ".[r]" for R 4.2 to 4.4, or pip install ".[r-current]" for a later R.'
+INSTALL_RPY2 = say(
+    "r.install_rpy2",
+    'In the toolkit\'s folder run: pip install ".[r]" for R 4.2 to 4.4, or pip install ".[r-current]" for a later R.',
 )
 _SOURCES = ("logistic_diagnostics.R", "integrated_lrp.R", "projection.R", "legacy_template.R")
 _NO_RPY2 = 3  # the child's exit status
@@ -53,7 +56,7 @@ def _run(command: Sequence[str], folder: str | Path | None = None) -> subprocess
             timeout=_TIME_LIMIT,
         )
     except subprocess.TimeoutExpired as error:
-        raise RError(f"no answer within {_TIME_LIMIT // 60} minutes") from error
+        raise RError(say("r.no_answer", "no answer within {minutes} minutes", minutes=_TIME_LIMIT // 60)) from error
 
 
 def _last_words(done: subprocess.CompletedProcess[str]) -> str:
@@ -71,17 +74,18 @@ class R:
         home = Path(os.environ["R_HOME"], "bin") if "R_HOME" in os.environ else None
         rscript = shutil.which("Rscript", path=home)
         if rscript is None:
-            raise MissingComponentError(f"R was not found. {INSTALL_R} {INSTALL_RPY2}")
+            raise MissingComponentError(joined(say("r.absent", "R was not found."), INSTALL_R, INSTALL_RPY2))
         done = _run([rscript, "-e", "cat(format(getRversion()), format(packageVersion('TMB')))"])
         if done.returncode:
-            raise MissingComponentError(f"R was found, but not its TMB package. {INSTALL_R}")
+            raise MissingComponentError(joined(say("r.no_tmb", "R was found, but not its TMB package."), INSTALL_R))
         try:
             return cls(
                 rscript,
                 dict(zip(("R", "TMB", "rpy2"), (*done.stdout.split()[-2:], metadata.version("rpy2")), strict=True)),
             )
         except metadata.PackageNotFoundError as error:
-            raise MissingComponentError(f"R was found, but not the Python package rpy2. {INSTALL_RPY2}") from error
+            absent = say("r.no_rpy2", "R was found, but not the Python package rpy2.")
+            raise MissingComponentError(joined(absent, INSTALL_RPY2)) from error
 
     def compile(self, template: Path, name: str, flags: str) -> Path:
         """The template's library, called `name`, from the cache if it is intact. Headers beside it go along."""
@@ -104,7 +108,12 @@ class R:
                 rebuild(library, build)
             except OSError as error:
                 raise MissingComponentError(
-                    f"TMB could not build in {cache_root()} ({error}). Set COHO_CACHE to another folder."
+                    say(
+                        "r.cannot_build",
+                        "TMB could not build in {folder} ({cause}). Set COHO_CACHE to another folder.",
+                        folder=str(cache_root()),
+                        cause=str(error),
+                    )
                 ) from error
         return library
 
@@ -112,7 +121,10 @@ class R:
         try:
             return self.compile(bundled("r") / "integrated_lrp.cpp", "integrated_lrp", "-O1")
         except RError as error:
-            raise MissingComponentError(f"TMB could not compile the reference model ({error}). {INSTALL_R}") from error
+            failure = say(
+                "r.cannot_compile", "TMB could not compile the reference model ({cause}).", cause=error.args[0]
+            )
+            raise MissingComponentError(joined(failure, INSTALL_R)) from error
 
     def run(self, calls: Sequence[Call], libraries: Sequence[Path] = ()) -> list[Any]:
         """Each call's value, or an RError in its place. NA comes back as NaN, and NULL as None."""
@@ -126,11 +138,15 @@ class R:
             asked.write_text(json.dumps(request, default=_encode), encoding="ascii")
             done = _run([sys.executable, "-P", str(Path(__file__).with_name("r_child.py")), str(asked), str(answered)])
             if done.returncode == _NO_RPY2:
-                raise MissingComponentError(
-                    f"rpy2 does not load with R {self.versions['R']} ({_last_words(done)}). {INSTALL_RPY2}"
+                failure = say(
+                    "r.rpy2_fails",
+                    "rpy2 does not load with R {version} ({cause}).",
+                    version=self.versions["R"],
+                    cause=_last_words(done),
                 )
+                raise MissingComponentError(joined(failure, INSTALL_RPY2))
             if done.returncode or not answered.exists():
-                raise RError(f"R stopped abruptly. {_last_words(done)}")
+                raise RError(say("r.stopped", "R stopped abruptly. {cause}", cause=_last_words(done)))
             answers = json.loads(answered.read_text(encoding="ascii"))
         return [RError(answer["error"]) if "error" in answer else answer["value"] for answer in answers]
 

@@ -17,10 +17,16 @@ StanData = Mapping[str, Any]
 Point = Mapping[str, FloatArray]  # a vector for each parameter
 
 MAX_TREEDEPTH = 10
+NO_OPTIMUM = say("fit.no_optimum", "the optimiser did not converge")
+NO_START = say("fit.no_start", "the sampler could not start")
 
 
 class FitError(RuntimeError):
     """Stan could not fit the model to these data."""
+
+    def __init__(self, cause: Message) -> None:
+        super().__init__(cause)
+        self.cause = cause
 
 
 @dataclass(frozen=True)
@@ -73,4 +79,4 @@ def chain_starts(start: Point, chains: int, seed: int) -> list[Point]:
 
 def fit_failed(error: FitError) -> Message:
     """The note that stands in the place of what the fit would have given."""
-    return say("fit.failed", "The fit failed: {cause}.", cause=error.args[0])
+    return say("fit.failed", "The fit failed: {cause}.", cause=error.cause)

@@ -66,6 +66,10 @@ class Language:
             return NOTHING
         return self.digits("<1%" if 0 < share < 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}")
 
+    def level(self, interval: float) -> str:
+        """The level of limits, such as 80% or 97.5%."""
+        return self.digits(f"{100 * interval:g}%")
+
     def chance(self, probability: float) -> str:
         """A chance is estimated from a model and a finite sample, so it is never printed as a certainty."""
         percent = text.whole_percent(probability)

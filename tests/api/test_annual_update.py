@@ -8,6 +8,7 @@ from pytest import approx
 from support import EXAMPLE, fixed, one, pick, read, ricker, run, write_smu
 
 import coho_toolkit as coho
+from coho_toolkit.report.language import Language
 
 
 def contents(path):
@@ -35,6 +36,9 @@ def test_two_updates_with_a_new_year_and_a_revised_count(tmp_path):
     assert table.equals(read(smu / "results" / "2016" / "diff.csv"))
     assert table["section"].unique(maintain_order=True).to_list() == ["status", "lrp", "new_years", "revised_values"]
     assert table.select("old_text", "new_text", "year").row(0) == ("below", "above", 2016)
+    stored = coho.read_results(tmp_path / "diff")
+    why = Language("fr").for_notes_of(stored).note(table["note"][0])
+    assert why.startswith("Par rapport à 2015.") and " the " not in why
     assert one(table, section="new_years")["year"] == 2016
     assert pick(table, section="revised_values").select("cu", "year", "new").rows() == [("North Thompson", 2003, 900)]
     lrp = one(table, section="lrp", method="logistic")

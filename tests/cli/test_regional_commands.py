@@ -2,12 +2,15 @@
 
 import shutil
 
+import numpy as np
 import pytest
 from support import ROOT, one, pick, run
 
 import coho_toolkit as coho
 from coho_toolkit.analyses.meta.inputs import read_meta
 from coho_toolkit.inputs.loading import read_document
+from coho_toolkit.report.language import Language
+from coho_toolkit.report.sections import sections
 from coho_toolkit.results.folder import read_results
 
 POLICIES = ROOT / "data" / "metapopulation"
@@ -56,6 +59,19 @@ def test_the_hindcast_covers_every_year_and_narrows_with_more_streams(short_fit)
     assert one(table, streams=10, year=1993)["observed"] is None
     few, many = (one(table, streams=count, year=1999) for count in (10, 90))
     assert few["lower"] < many["lower"] < many["upper"] < few["upper"]
+
+
+def test_limits_and_their_labels_follow_interval(short_fit):
+    usual = read_results(short_fit[0])
+    narrow = coho.meta_analysis(short_fit[0] / "inputs", {"interval": 0.8}, engine="embedded")
+    draws = narrow["meta_draws"]["mu_alpha"].to_numpy()  # all 200
+    row = one(narrow["meta"], quantity="mu_alpha")
+    assert [row["lower"], row["upper"]] == pytest.approx(np.quantile(draws, [0.1, 0.9]))
+    for name in ("meta", "meta_curve", "meta_reference_points", "meta_capacity", "meta_hindcast"):
+        assert narrow[name]["estimate"].to_list() == pytest.approx(usual[name]["estimate"].to_list())
+        assert (narrow[name]["upper"] < usual[name]["upper"] * 0.999).mean() > 0.5
+    labels = str([section.blocks for section in sections(narrow, Language())])
+    assert "80% limits" in labels and "95% " not in labels
 
 
 def test_hindcast_years_take_the_rates_of_their_broods(tmp_path):

@@ -7,9 +7,9 @@ import pytest
 from support import ricker, run, simulated_broods, write_smu
 
 import coho_toolkit as coho
+from coho_toolkit.catalogues.french import French
 from coho_toolkit.engines import cmdstan
 from coho_toolkit.engines.cmdstan import CmdStanEngine
-from coho_toolkit.report import french
 
 pytestmark = pytest.mark.skipif(os.name == "nt" or not shutil.which("make"), reason="needs make and a POSIX shell")
 
@@ -71,7 +71,7 @@ def test_a_cmdstan_that_cannot_run_is_replaced_under_auto_and_an_error_if_asked_
     install(script)
     warning = fallback_warning(smu)
     assert cause in warning
-    assert "pas pu l\N{RIGHT SINGLE QUOTATION MARK}exécuter" in french.translate(warning)
+    assert "pas pu l\N{RIGHT SINGLE QUOTATION MARK}exécuter" in French().message(warning)
     assert cause in refusal(smu)
 
 
@@ -81,7 +81,7 @@ def test_a_cmdstan_too_old_for_cmdstanpy_2_is_named_before_anything_is_compiled(
     warning = fallback_warning(smu)
     for printed in (warning, refusal(smu), run("doctor").stdout):
         assert "needs CmdStan 2.37 or later" in " ".join(printed.split())
-    assert "contient CmdStan 2.36. Lancez" in french.translate(warning)
+    assert "contient CmdStan 2.36. Lancez" in French().message(warning)
     assert not (folder / "builds").exists()
 
 

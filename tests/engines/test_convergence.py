@@ -7,9 +7,9 @@ from scipy.signal import lfilter
 from support import one, pick, ricker, simulated_broods, write_smu
 
 import coho_toolkit as coho
+from coho_toolkit.catalogues.french import French
 from coho_toolkit.engines.convergence import convergence, distrust
 from coho_toolkit.engines.stan import Draws
-from coho_toolkit.report import french
 
 
 def independent(draws=2000, seed=1):
@@ -83,7 +83,7 @@ def test_tree_depth_hits_are_reported_without_distrust():
     checks = checks_of(independent(), hits=12)
     hits = checks["max_treedepth_hits"]
     assert (hits.value, hits.passed) == (12, None)
-    assert french.translate(hits.note).startswith("12 transitions ont atteint")
+    assert French().message(hits.note).startswith("12 transitions ont atteint")
     assert distrust(list(checks.values())) is None
 
 

@@ -7,6 +7,7 @@ from pytest import approx
 from support import one, run
 
 import coho_toolkit as coho
+from coho_toolkit.report.language import Language
 
 
 def test_format_1_opens_redraws_and_runs_again(tmp_path):
@@ -25,3 +26,11 @@ def test_format_1_opens_redraws_and_runs_again(tmp_path):
         for each in (results, coho.read_results(tmp_path / "again"))
     )
     assert now["estimate"] == approx(then["estimate"], rel=1e-5)
+
+
+def test_the_notes_of_format_1_read_in_french_without_messages(tmp_path):
+    results = coho.read_results(shutil.copytree(Path(__file__).with_name("format-1"), tmp_path / "stored"))
+    french = Language("fr").for_notes_of(results)
+    notes = {note for table in results.tables.values() if "note" in table for note in table["note"].drop_nulls()}
+    assert results.messages is None and len(notes) > 20
+    assert [note for note in {*notes, *results.warnings} if french.note(note) == note] == []

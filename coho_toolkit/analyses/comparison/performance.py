@@ -13,6 +13,7 @@ from coho_toolkit.messages import say
 from coho_toolkit.recruitment.curves import Curves
 from coho_toolkit.recruitment.population import FittedBroods, Recruitment
 from coho_toolkit.recruitment.support import BENCHMARK_RULES, PRIORS, Use
+from coho_toolkit.verdicts import Interval
 
 UNRELIABLE_K = 0.7  # Vehtari et al. (2017)
 
@@ -34,7 +35,7 @@ class Performance:
     p_loo: float
     pareto_k: FloatArray
     expected: FloatArray  # log recruits at the posterior means
-    replicated: FloatArray  # 2.5, 50 and 97.5% of replicated log recruits, as three rows
+    replicated: FloatArray  # the median and limits of replicated log recruits, as three rows
 
 
 class Prediction(NamedTuple):
@@ -70,7 +71,7 @@ def _of_all(predictions: Sequence[Prediction]) -> Prediction:
     return Prediction(*(np.concatenate(parts, axis=-1) for parts in zip(*predictions, strict=True)))
 
 
-def performance(units: Sequence[Recruitment], seed: int) -> Performance:
+def performance(units: Sequence[Recruitment], seed: int, interval: Interval) -> Performance:
     from arviz_stats.base import array_stats
 
     by_draw, by_mean, recruits = [], [], []
@@ -95,5 +96,5 @@ def performance(units: Sequence[Recruitment], seed: int) -> Performance:
         p_loo=float((in_sample - elpd).sum()),
         pareto_k=np.asarray(pareto_k),
         expected=at_means.expected,
-        replicated=np.quantile(replicated, [0.025, 0.5, 0.975], axis=0),
+        replicated=np.quantile(replicated, interval.quantiles, axis=0),
     )

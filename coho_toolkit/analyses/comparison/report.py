@@ -50,7 +50,8 @@ def sections(results: Results, t: Language) -> Iterator[Section]:
             )
         )
     caption = t(
-        "Posterior-predictive check: each brood's replicated recruits, with 95% limits, against those observed."
+        "Posterior-predictive check: each brood's replicated recruits, with {0} limits, against those observed.",
+        t.level(results.interval),
     )
     yield Section(
         t("Model comparison"),

@@ -75,7 +75,7 @@ def _by_brood(population: Population, own: Performance) -> Iterator[Piece]:
     first = 0
     for name, fitted in population.fitted().items():
         broods, rows = fitted.broods, slice(first, first + len(fitted.broods))
-        lower, predicted, upper = np.exp(own.replicated[:, rows])
+        predicted, lower, upper = np.exp(own.replicated[:, rows])
         yield {
             "cu": name,
             "brood_year": broods.years,

@@ -6,12 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from coho_toolkit.benchmarks.types import UnitBenchmark
+from coho_toolkit.messages import Message, say
 
 ESTIMATE_TOLERANCE = 1e-4
 SE_TOLERANCE = 1e-2
 DIAGNOSTIC_TOLERANCE = 1e-3
 LEGACY_TOLERANCE = 1e-3  # the old optimiser stops earlier
 LEGACY_PENALTY_SD = 1000.0  # in fish: the old templates tie Sgen to Smsy by a normal penalty this wide
+
+_NEITHER = say("crosscheck.neither", "Neither has an estimate.")
+_ONE_SIDE = say("crosscheck.one_side", "Only one side has an estimate.")
 
 
 class Comparison(NamedTuple):
@@ -25,7 +29,7 @@ class Comparison(NamedTuple):
     reference: float = np.nan
     relative_difference: float = np.nan
     passed: bool | None = None
-    note: str | None = None
+    note: Message | None = None
     probability: float | None = None
     tolerance: float = np.nan
 
@@ -33,7 +37,7 @@ class Comparison(NamedTuple):
         """The difference is relative to the reference, or to `scale` where that is larger. NA on both sides agrees."""
         if np.isnan(ours) or np.isnan(reference):
             both = bool(np.isnan(ours) and np.isnan(reference))
-            note = "Neither has an estimate." if both else "Only one side has an estimate."
+            note = _NEITHER if both else _ONE_SIDE
             return self._replace(ours=ours, reference=reference, passed=both, note=note)
         difference = (ours - reference) / max(abs(reference), scale, 1e-300)
         passed = bool(abs(difference) <= tolerance)

@@ -148,7 +148,9 @@ class LegacyCheck:
             if "up_Sgen" in columns:
                 theirs = float(columns["up_Sgen"][index] - columns["est_Sgen"][index]) / Z95
                 row = Comparison(self.name, "sgen_se", unit, year)
-                no_errors = row._replace(note="Not compared: the old run gave no standard errors.")
+                no_errors = row._replace(
+                    note=say("crosscheck.no_errors", "Not compared: the old run gave no standard errors.")
+                )
                 yield no_errors if np.isnan(theirs) else row.of(legacy_sgen_se(ours), theirs, SE_TOLERANCE)
 
     def _projected(self, table: Table) -> Iterator[Comparison]:
@@ -179,11 +181,8 @@ class LegacyCheck:
         for p, lrp in zip(probabilities.tolist(), theirs.tolist(), strict=True):
             row = Comparison(self.name, "projection_lrp", ours=ours.get(p, np.nan), reference=lrp, probability=p)
             tolerance = next((allowed for highest, allowed in PROJECTION_TOLERANCES if p <= highest), None)
-            yield (
-                row.of(row.ours, lrp, tolerance)
-                if tolerance
-                else row._replace(note="Not compared: above p = 0.9 the old values are noise.")
-            )
+            noise = say("crosscheck.noise", "Not compared: above p = 0.9 the old values are noise.")
+            yield row.of(row.ours, lrp, tolerance) if tolerance else row._replace(note=noise)
 
     def _rows_of_our_model(self, table: Table) -> Table:
         models = table.names("OM")

@@ -92,7 +92,15 @@ def _within_noise(row: Comparison, ours: FloatArray, theirs: float, resolution: 
     if not reached.any():
         return row.of(np.nan, np.nan, 0)
     if not reached.all():
-        return row._replace(reference=theirs, note=f"Not compared: with {TRIALS:,} trials only some runs reach this p.")
+        note = say(
+            "crosscheck.not_reached", "Not compared: with {trials:,} trials only some runs reach this p.", trials=TRIALS
+        )
+        return row._replace(reference=theirs, note=note)
     allowed = STANDARD_DEVIATIONS * ours.std(ddof=1) + resolution
-    note = f"Ours is the mean of {REPLICATES} runs of {TRIALS:,} trials, and R's is one such run."
+    note = say(
+        "crosscheck.replicates",
+        "Ours is the mean of {runs} runs of {trials:,} trials, and R's is one such run.",
+        runs=REPLICATES,
+        trials=TRIALS,
+    )
     return row.of(float(ours.mean()), theirs, allowed / max(abs(theirs), resolution), resolution)._replace(note=note)

@@ -19,6 +19,7 @@ from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.inputs.tables.decoding import require_file
 from coho_toolkit.lrp.logistic.estimate import LogisticResult
+from coho_toolkit.messages import say
 from coho_toolkit.recruitment.support import PUBLISHED_FIT
 
 _TEMPLATE_LIBRARY = "legacy_template"
@@ -35,7 +36,8 @@ def run_checks(r: R, items: Sequence[Check | Comparison]) -> Iterator[Comparison
         answers = [error] * len(checks)
     for check, answer in zip(checks, answers, strict=True):
         if isinstance(answer, RError):
-            yield Comparison(check.benchmark, check.call.function, passed=False, note=f"R failed: {answer}")
+            note = say("crosscheck.r_failed", "R failed: {cause}", cause=answer.args[0])
+            yield Comparison(check.benchmark, check.call.function, passed=False, note=note)
         else:
             yield from check.compare(answer)
 

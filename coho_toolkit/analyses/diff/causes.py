@@ -1,12 +1,14 @@
 """Why two assessments differ: new years, revised values, changed settings, a new version."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.inputs.series import Unit
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.results.assessment_tables import where
@@ -22,34 +24,30 @@ Cell = tuple[str, Unit, int]  # a quantity, whose it is, and its year
 
 def _values(smu: Smu) -> dict[Cell, float]:
     """Every value that is not missing, at the finest level that the assessment uses."""
-    series, found = smu.subpopulations or smu.spawners, {}
+    found: dict[Cell, float] = {}
+    for quantity, unit, years, column in _columns(smu):
+        unnamed = replace(unit, name="")
+        for year, value in zip(years.tolist(), column.tolist(), strict=True):
+            if not np.isnan(value):
+                found[quantity, unnamed, year] = value
+    return found
+
+
+def _columns(smu: Smu) -> Iterator[tuple[str, Unit, IntArray, FloatArray]]:
+    """Each series of the data: its quantity, whose it is, its years and its values."""
+    series = smu.subpopulations or smu.spawners
     for unit, counts in zip(series.units, series.counts.T, strict=True):
-        found.update(
-            {
-                ("spawners", replace(unit, name=""), year): count
-                for year, count in zip(series.years.tolist(), counts.tolist(), strict=True)
-            }
-        )
+        yield "spawners", unit, series.years, counts
     for name, broods in smu.broods.items():
-        unit, columns = (
-            replace(smu.spawners.units[smu.spawners.column(name)], name=""),
-            {"brood_spawners": broods.spawners, "recruits": broods.recruits},
-        )
-        for label, table in (
-            ("share", broods.age_shares),
-            ("survival", broods.survival),
-            ("exploitation", broods.exploitation),
-        ):
-            if label != "share" or len(broods.ages) > 1:
-                columns.update({f"{label}_age{age}": column for age, column in zip(broods.ages, table.T, strict=False)})
-        for quantity, column in columns.items():
-            found.update(
-                {
-                    (quantity, unit, year): value
-                    for year, value in zip(broods.years.tolist(), column.tolist(), strict=True)
-                }
-            )
-    return {cell: value for cell, value in found.items() if not np.isnan(value)}
+        unit = smu.spawners.units[smu.spawners.column(name)]
+        yield "brood_spawners", unit, broods.years, broods.spawners
+        yield "recruits", unit, broods.years, broods.recruits
+        by_age = {"share": broods.age_shares, "survival": broods.survival, "exploitation": broods.exploitation}
+        if len(broods.ages) <= 1:
+            del by_age["share"]
+        for quantity, table in by_age.items():
+            for age, column in zip(broods.ages, table.T, strict=False):
+                yield f"{quantity}_age{age}", unit, broods.years, column
 
 
 def last_years(smu: Smu) -> tuple[int, int]:
@@ -59,26 +57,21 @@ def last_years(smu: Smu) -> tuple[int, int]:
 
 
 def data_changes(old: Smu, new: Smu) -> Iterator[Piece]:
-    before, now, (last_count, last_brood) = _values(old), _values(new), last_years(old)
-    added: dict[str, set[int]] = {"spawners": set(), "recruits": set()}
+    """The years that were added, and then each value that was revised."""
+    before, now = _values(old), _values(new)
+    last_count, last_brood = last_years(old)
+    added: dict[str, set[int]] = defaultdict(set)
     revised = []
     for cell in dict.fromkeys([*now, *before]):
         quantity, unit, year = cell
-        if cell not in before and year > (last_count if quantity == "spawners" else last_brood):
-            added.get(quantity, set()).add(year)
+        last_year = last_count if quantity == "spawners" else last_brood
+        if cell not in before and year > last_year:
+            added[quantity].add(year)
         elif not np.isclose(before.get(cell, np.nan), now.get(cell, np.nan), rtol=1e-12, atol=0):
-            revised.append(
-                {
-                    "section": "revised_values",
-                    "quantity": quantity,
-                    **where(unit),
-                    "year": year,
-                    "old": before.get(cell),
-                    "new": now.get(cell),
-                }
-            )
-    for quantity, years in added.items():
-        if years:
+            whose = {"section": "revised_values", "quantity": quantity, **where(unit), "year": year}
+            revised.append({**whose, "old": before.get(cell), "new": now.get(cell)})
+    for quantity in ("spawners", "recruits"):
+        if years := added[quantity]:
             yield {"section": "new_years", "quantity": quantity, "year": max(years), "new_text": spans(years)}
     yield from revised
 
@@ -92,27 +85,41 @@ def _flat(node: Any, path: str = "") -> Iterator[tuple[str, str]]:
 
 
 def record_changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[Piece]:
-    """A key that only a later version knows is no change of settings."""
+    """Changes of settings, and then of versions, between two records of runs."""
+    yield from _setting_changes(old, new)
+    yield from _version_changes(old, new)
+
+
+def _setting_changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[Piece]:
+    """A key that only one of two versions knows is no change of settings, unless its whole table is new."""
+    before, now = dict(_flat(old["settings"])), dict(_flat(new["settings"]))
     same_version = old["versions"][TOOLKIT] == new["versions"][TOOLKIT]
-    settings = [
-        dict(_flat({key: value for key, value in each["settings"].items() if key != "last_year"}))
-        for each in (old, new)
-    ]
-    versions = [{**each["versions"], "engine": each.get("engine")} for each in (old, new)]
-    for section, (before, now) in (("settings", settings), ("version", versions)):
-        for key in dict.fromkeys([*now, *before]):
-            on_both = key in before and key in now
-            if before.get(key) != now.get(key) and (
-                on_both or (section == "settings" and (same_version or _is_new_table(key, before)))
-            ):
-                yield {"section": section, "quantity": key, "old_text": before.get(key), "new_text": now.get(key)}
+    old_tables = {_table_of(key) for key in before}
+    for key in dict.fromkeys([*now, *before]):
+        if key == "last_year" or before.get(key) == now.get(key):
+            continue
+        if same_version or key in before or _table_of(key) not in old_tables:
+            yield {"section": "settings", "quantity": key, "old_text": before.get(key), "new_text": now.get(key)}
 
 
-def _is_new_table(key: str, before: Mapping[str, str]) -> bool:
-    table = key.rpartition(".")[0]
-    return key in before or not any(other.rpartition(".")[0] == table for other in before)
+def _table_of(key: str) -> str:
+    return key.rpartition(".")[0]
 
 
-def moves_numbers(change: Piece) -> bool:
+def _version_changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[Piece]:
+    before = {**old["versions"], "engine": old.get("engine")}
+    now = {**new["versions"], "engine": new.get("engine")}
+    for name, version in now.items():
+        if name in before and before[name] != version:
+            yield {"section": "version", "quantity": name, "old_text": before[name], "new_text": version}
+
+
+def at_work(changes: Iterable[Piece]) -> list[str]:
+    """The causes among these changes that can move a number, in the order in which they are added."""
+    found = {change["section"] for change in changes if _moves_numbers(change)}
+    return [cause for cause in CAUSES if cause in found]
+
+
+def _moves_numbers(change: Piece) -> bool:
     """A renamed file or column shows up as changed data, if it matters at all."""
     return change["section"] != "settings" or change["quantity"].partition(".")[0] not in (*DATA_KEYS, "name")

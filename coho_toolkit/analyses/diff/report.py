@@ -28,9 +28,8 @@ _QUANTITIES = {
 
 
 def _method(t: Language, row: Row) -> str:
-    label = (
-        method_label(t, row["method"], row["probability"]) if row["method"] in METHODS else t(ESTIMATORS[row["method"]])
-    )
+    method = row["method"]
+    label = method_label(t, method, row["probability"]) if method in METHODS else t(ESTIMATORS[method])
     return label if row["scenario"] in (None, "default") else f"{label}, {row['scenario']}"
 
 
@@ -46,64 +45,50 @@ def sections(results: Results, t: Language) -> Iterator[Section]:
     if "diff" not in results.tables:
         return
     table = with_unit(results["diff"])
-    statuses = [
-        [
-            row["unit"] or t("Whole SMU"),
-            row["benchmark"] or "",
-            _method(t, row),
-            str(row["year"]),
-            badge(t, row["old_text"]),
-            badge(t, row["new_text"]),
-            t.note(row["note"]),
-        ]
-        for row in rows(where(table, section="status"))
-    ]
+    blocks = [_statuses(where(table, section="status"), t), *_numbers(table, t), *_causes(table, t)]
+    yield Section(t("What changed"), blocks, in_summary=True)
+
+
+def _statuses(changes: pl.DataFrame, t: Language) -> Block:
+    if not changes.height:
+        return Paragraph(t("No status changed."))
+    cells = []
+    for row in rows(changes):
+        whose = [row["unit"] or t("Whole SMU"), row["benchmark"] or "", _method(t, row), str(row["year"])]
+        cells.append([*whose, badge(t, row["old_text"]), badge(t, row["new_text"]), t.note(row["note"])])
     headings = [t("CU"), t("Benchmark"), t("Method"), t("Year"), t("Was"), t("Now"), t("Why")]
-    blocks: list[Block] = [
-        Table(t("Changes of status"), headings, statuses) if statuses else Paragraph(t("No status changed."))
-    ]
-    for section, title in (
-        ("benchmark", t("Changes of benchmarks, and the part of each that a cause explains")),
-        ("lrp", t("Changes of LRPs, and the part of each that a cause explains")),
-    ):
-        cells = [
-            [
-                *(
-                    row["benchmark"],
-                    row["unit"],
-                    t(_QUANTITIES[row["quantity"]]),
-                    _method(t, row),
-                    t.fish(row["old"]),
-                    t.fish(row["new"]),
-                ),
-                t.note(row["note"]) or t.digits(f"{row['relative_change'] or 0:+.1%}"),
-                *(_signed(t, row[f"from_{cause}"]) for cause in _CAUSES),
-            ]
-            for row in rows(where(table, section=section))
-        ]
-        headings = [
-            t("Benchmark"),
-            t("CU"),
-            t("Quantity"),
-            t("Method"),
-            t("Was"),
-            t("Now"),
-            t("Change"),
-            *map(t, _CAUSES.values()),
-        ]
-        blocks += [Table(title, headings, cells)] if cells else []
-    if not table.filter(pl.col("section").is_in(["benchmark", "lrp"])).height:
-        blocks.append(Paragraph(t("No benchmark or LRP changed.")))
-    yield Section(t("What changed"), [*blocks, *_causes(table, t)], in_summary=True)
+    return Table(t("Changes of status"), headings, cells)
+
+
+def _numbers(table: pl.DataFrame, t: Language) -> list[Block]:
+    titles = {
+        "benchmark": t("Changes of benchmarks, and the part of each that a cause explains"),
+        "lrp": t("Changes of LRPs, and the part of each that a cause explains"),
+    }
+    headings = [t("Benchmark"), t("CU"), t("Quantity"), t("Method"), t("Was"), t("Now"), t("Change")]
+    headings += [t(title) for title in _CAUSES.values()]
+    blocks: list[Block] = []
+    for section, title in titles.items():
+        if cells := [_number_cells(row, t) for row in rows(where(table, section=section))]:
+            blocks.append(Table(title, headings, cells))
+    return blocks or [Paragraph(t("No benchmark or LRP changed."))]
+
+
+def _number_cells(row: Row, t: Language) -> list[str]:
+    whose = [row["benchmark"], row["unit"], t(_QUANTITIES[row["quantity"]]), _method(t, row)]
+    change = t.note(row["note"]) or t.digits(f"{row['relative_change'] or 0:+.1%}")
+    parts = [_signed(t, row[f"from_{cause}"]) for cause in _CAUSES]
+    return [*whose, t.fish(row["old"]), t.fish(row["new"]), change, *parts]
 
 
 def _causes(table: pl.DataFrame, t: Language) -> Iterator[Block]:
+    headings = [t("Item"), t("CU"), t("Year"), t("Was"), t("Now")]
     for cause, title in _CAUSES.items():
-        cells = [
-            [row["quantity"], row["unit"], str(row["year"]), _exact(t, row["old"]), _exact(t, row["new"])]
-            if cause == "revised_values"
-            else [row["quantity"], "", "", row["old_text"] or "", row["new_text"] or ""]
-            for row in rows(where(table, section=cause))
-        ]
-        if cells:
-            yield Table(t("Cause: {0}", t(title).lower()), [t("Item"), t("CU"), t("Year"), t("Was"), t("Now")], cells)
+        if cells := [_cause_cells(row, t) for row in rows(where(table, section=cause))]:
+            yield Table(t("Cause: {0}", t(title).lower()), headings, cells)
+
+
+def _cause_cells(row: Row, t: Language) -> list[str]:
+    if row["section"] == "revised_values":
+        return [row["quantity"], row["unit"], str(row["year"]), _exact(t, row["old"]), _exact(t, row["new"])]
+    return [row["quantity"], "", "", row["old_text"] or "", row["new_text"] or ""]

@@ -1,5 +1,6 @@
 """Allowable harm: the chance of survival and of recovery at each exploitation rate (Res. Doc. 2005/093)."""
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -43,14 +44,19 @@ class HarmPlan:
 
 
 def survival_scenarios(smolts: Smolts, settings: Harm, step: int = 1) -> Iterator[SurvivalScenario]:
-    survival, given = smolts.survival, settings.last_year_logit_sd
-    yield SurvivalScenario(
-        "last_year", float(survival[-1]), float(np.diff(logit(survival)).std(ddof=1)) if given is None else given, 0.0
-    )
+    """Marine survival like that of the last brood, of the recent ones, and of all."""
+    survival = smolts.survival
+    logit_sd = settings.last_year_logit_sd
+    if logit_sd is None:
+        logit_sd = float(np.diff(logit(survival)).std(ddof=1))
+    yield SurvivalScenario("last_year", float(survival[-1]), logit_sd, 0.0)
+
     rho = settings.autocorrelation
     if rho is None:
         rho = lag_one_correlation(smolts.years // step, survival) if np.ptp(survival) else 0.0
-    for name, logs in (("recent", np.log(survival[-settings.recent_broods :])), ("full", np.log(survival))):
+    periods = {"recent": survival[-settings.recent_broods :], "full": survival}
+    for name, values in periods.items():
+        logs = np.log(values)
         yield SurvivalScenario(name, float(np.exp(logs.mean())), float(logs.std(ddof=1)), rho)
 
 
@@ -68,13 +74,8 @@ def plan_harm(smu: Smu, smolts: Smolts, settings: Harm, context: Context) -> Har
         raise InputError(
             f"harm: the simulation starts from the SMU's spawners in the last {generation} years. Fill them in, or set last_year."
         )
-    fits = bootstrap(
-        settings.curve,
-        smolts.spawners,
-        np.log(smolts.smolts / smolts.spawners),
-        settings.bootstraps,
-        context.seed_for("bootstrap"),
-    )
+    log_ratios = np.log(smolts.smolts / smolts.spawners)
+    fits = bootstrap(settings.curve, smolts.spawners, log_ratios, settings.bootstraps, context.seed_for("bootstrap"))
     scenarios = list(survival_scenarios(smolts, settings, step))
     return HarmPlan(fits, scenarios, start, settings, context.seed_for("harm"), step)
 
@@ -91,51 +92,66 @@ def _survivals(scenario: SurvivalScenario, scores: FloatArray, persistent: bool)
     return np.asarray(np.minimum(scenario.centre * np.exp(deviations), 1))
 
 
+def _scores(plan: HarmPlan, which: int, stream: int) -> FloatArray:
+    """Standard normal numbers for one bootstrap fit, as (year, trajectory)."""
+    count, years = plan.settings.trajectories, max(plan.settings.years)
+    first_block = which * blocks(count)
+    return streams.by_trial(streams.variates(plan.seed, first_block, blocks(count), stream, 0, years, True), count).T
+
+
+def _generational_means(
+    plan: HarmPlan, which: int, residuals: FloatArray, survival: FloatArray
+) -> Iterator[FloatArray]:
+    """Each year's generational mean of log spawners, as (rate, trajectory). All fish return after one generation."""
+    rates = np.array(plan.settings.exploitation)[:, None]
+    log_escaping = np.log(np.maximum(1 - rates, 1e-12))
+    shape = (len(rates), plan.settings.trajectories)
+    generation = deque((np.full(shape, each) for each in np.log(plan.start)), maxlen=len(plan.start))
+    for year in range(len(survival)):
+        log_parents = generation[0]
+        log_smolts = log_parents + plan.fits.log_ratio(np.exp(log_parents), which) + residuals[year]
+        log_spawners = log_smolts + np.log(survival[year]) + log_escaping
+        generation.append(np.clip(log_spawners, -100, 100))
+        yield np.asarray(sum(generation) / len(generation))
+
+
+def _chances(plan: HarmPlan, means: Iterator[FloatArray]) -> FloatArray:
+    """The share of trajectories that meet each of MEASURES, as (rate, measure)."""
+    last = lowest = next(means)
+    for last in means:
+        lowest = np.minimum(lowest, last)
+    today = np.log(plan.start).mean()
+    survives = last >= np.log(plan.settings.threshold)
+    recovers = last >= today
+    never_declines = lowest >= today
+    return np.column_stack([met.mean(axis=1) for met in (survives, recovers, never_declines)])
+
+
 def simulate_fit(plan: HarmPlan, which: int) -> FloatArray:
-    """One bootstrap fit's trajectories, as (scenario, horizon, rate, measure). All fish return after one generation."""
-    settings, generation = plan.settings, len(plan.start)
-    count, longest = settings.trajectories, max(settings.years)
-    smolt_scores, survival_scores = (
-        streams.by_trial(
-            streams.variates(plan.seed, which * blocks(count), blocks(count), stream, 0, longest, True), count
-        ).T
-        for stream in (streams.RESIDUALS, streams.SURVIVAL)
-    )
-    escaping = 1 - np.array(settings.exploitation)[:, None]
-    starting_mean = np.log(plan.start).mean()
-    found = np.empty((len(plan.scenarios), len(settings.years), len(escaping), len(MEASURES)))
-    for index in np.ndindex(found.shape[:2]):
-        years = settings.years[index[1]] // plan.step
-        survival = _survivals(plan.scenarios[index[0]], survival_scores[:years], years > generation)
-        logs = [np.full((len(escaping), count), each) for each in np.log(plan.start)]
-        lowest = np.full_like(logs[0], np.inf)
-        for year in range(years):
-            luck = (
-                plan.fits.sigma[which] * smolt_scores[year]
-                + np.log(survival[year])
-                + np.log(np.maximum(escaping, 1e-12))
-            )
-            logs.append(np.clip(logs[year] + plan.fits.log_ratio(np.exp(logs[year]), which) + luck, -100, 100))
-            mean = sum(logs[-generation:]) / generation
-            lowest = np.minimum(lowest, mean)
-        found[index] = np.mean(
-            [mean >= np.log(settings.threshold), mean >= starting_mean, lowest >= starting_mean], axis=2
-        ).T
-    return found
+    """The chances under one bootstrap fit, as (scenario, horizon, rate, measure)."""
+    settings = plan.settings
+    residuals = plan.fits.sigma[which] * _scores(plan, which, streams.RESIDUALS)
+    survival_scores = _scores(plan, which, streams.SURVIVAL)
+    chances = np.empty((len(plan.scenarios), len(settings.years), len(settings.exploitation), len(MEASURES)))
+    for row, scenario in enumerate(plan.scenarios):
+        for column, horizon in enumerate(settings.years):
+            spawnings = horizon // plan.step
+            survival = _survivals(scenario, survival_scores[:spawnings], persistent=spawnings > len(plan.start))
+            chances[row, column] = _chances(plan, _generational_means(plan, which, residuals, survival))
+    return chances
 
 
 def run_harm(plan: HarmPlan, context: Context) -> FloatArray:
-    return np.asarray(
-        np.mean(
-            list(context.executor.map(simulate_fit, ((plan, which) for which in range(plan.settings.bootstraps)))),
-            axis=0,
-        )
-    )
+    """The mean chances over all bootstrap fits."""
+    tasks = ((plan, which) for which in range(plan.settings.bootstraps))
+    by_fit = list(context.executor.map(simulate_fit, tasks))
+    return np.asarray(np.mean(by_fit, axis=0))
 
 
 def trends(counts: FloatArray, generation: int) -> dict[str, float]:
     """Percent change over a run of years, three ways; NaN with a gap or a zero."""
-    logs, span = np.log(np.where(counts > 0, counts, np.nan)), len(counts) - 1
+    logs = np.log(np.where(counts > 0, counts, np.nan))
+    span = len(counts) - 1
     smooth = np.log(generational_mean(np.exp(logs), generation))[generation - 1 :]
 
     def slope(values: FloatArray) -> float:

@@ -33,76 +33,63 @@ _TRENDS = {"end_points": phrase("End points"), "log_linear": phrase("Log-linear"
 
 
 def sections(results: Results, t: Language) -> Iterator[Section]:
-    table = results["allowable_harm"]
-    if not table.height:
-        return
-    settings = results.record["settings"]["harm"]
-    blocks: list[Block] = [
-        Paragraph(
-            t(
-                "With the {0} curve. The stock survives if its last generational mean is at least {1}, and recovers if that is at least today's.",
-                t(_CURVES[settings["curve"]]),
-                t.fish(settings["threshold"]),
-            )
+    if results["allowable_harm"].height:
+        yield Section(t("Allowable harm"), list(_harm(results, t)), in_summary=True)
+        yield Section(t("Smolt production and trends"), [*_production(results, t), _trends(results["trends"], t)])
+
+
+def _harm(results: Results, t: Language) -> Iterator[Block]:
+    table, settings = results["allowable_harm"], results.record["settings"]["harm"]
+    yield Paragraph(
+        t(
+            "With the {0} curve. The stock survives if its last generational mean is at least {1}, and recovers if that is at least today's.",
+            t(_CURVES[settings["curve"]]),
+            t.fish(settings["threshold"]),
         )
-    ]
+    )
     for years, part in groups(table, "years"):
-        cells = [
-            [
-                t.percent(rate),
-                *(f"{t.percent(row['p_survival'])} / {t.percent(row['p_recovery'])}" for row in rows(own)),
-            ]
-            for rate, own in groups(part, "exploitation")
-        ]
-        headings = [t("Exploitation rate"), *(t(_SCENARIOS[name]) for name in distinct(part, "scenario"))]
-        blocks.append(Table(t("After {0} years: the chance that it survives / recovers", years), headings, cells))
+        yield _after(years, part, t)
     caption = t(
         "The chance of survival and of recovery against the exploitation rate, for each horizon and survival scenario."
     )
-    yield Section(
-        t("Allowable harm"), [*blocks, Figure("allowable-harm", caption, partial(_chances, table, t))], in_summary=True
-    )
-    fits = [
-        [
-            t(_CURVES[row["curve"]]),
-            *(t.number(row[key]) for key in ("alpha", "one_over_beta", "most_smolts", "sum_of_squares")),
-        ]
-        for row in rows(results["smolt_fits"])
+    yield Figure("allowable-harm", caption, partial(_chances, table, t))
+
+
+def _after(years: int, table: pl.DataFrame, t: Language) -> Table:
+    cells = []
+    for rate, scenarios in groups(table, "exploitation"):
+        chances = [f"{t.percent(row['p_survival'])} / {t.percent(row['p_recovery'])}" for row in rows(scenarios)]
+        cells.append([t.percent(rate), *chances])
+    headings = [t("Exploitation rate"), *(t(_SCENARIOS[name]) for name in distinct(table, "scenario"))]
+    return Table(t("After {0} years: the chance that it survives / recovers", years), headings, cells)
+
+
+def _production(results: Results, t: Language) -> Iterator[Block]:
+    caption = t("Smolts against spawners, with the three fitted curves.")
+    yield Figure("smolts", caption, partial(_smolts, results["smolt_curve"], t))
+    columns = {
+        "alpha": t("Smolts per spawner"),
+        "one_over_beta": "1 / \N{GREEK SMALL LETTER BETA}",
+        "most_smolts": t("Most smolts"),
+        "sum_of_squares": t("Sum of squares"),
+    }
+    cells = [
+        [t(_CURVES[row["curve"]]), *(t.number(row[key]) for key in columns)] for row in rows(results["smolt_fits"])
     ]
-    trends = [
-        [row["cu"] or t("Whole SMU"), *(t.number(row[key]) for key in _TRENDS)] for row in rows(results["trends"])
-    ]
-    period = results["trends"].select("first_year", "last_year").row(0)
-    yield Section(
-        t("Smolt production and trends"),
-        [
-            Figure(
-                "smolts",
-                t("Smolts against spawners, with the three fitted curves."),
-                partial(_smolts, results["smolt_curve"], t),
-            ),
-            Table(
-                "",
-                [
-                    t("Curve"),
-                    t("Smolts per spawner"),
-                    "1 / \N{GREEK SMALL LETTER BETA}",
-                    t("Most smolts"),
-                    t("Sum of squares"),
-                ],
-                fits,
-            ),
-            Table(t("Percent change in spawners, {0} to {1}", *period), [t("CU"), *map(t, _TRENDS.values())], trends),
-        ],
-    )
+    yield Table("", [t("Curve"), *columns.values()], cells)
+
+
+def _trends(table: pl.DataFrame, t: Language) -> Table:
+    title = t("Percent change in spawners, {0} to {1}", table["first_year"][0], table["last_year"][0])
+    cells = [[row["cu"] or t("Whole SMU"), *(t.number(row[key]) for key in _TRENDS)] for row in rows(table)]
+    return Table(title, [t("CU"), *map(t, _TRENDS.values())], cells)
 
 
 def _chances(table: pl.DataFrame, t: Language, canvas: "Canvas") -> None:
     cases = [(years, measure) for years in distinct(table, "years") for measure in _MEASURES]
     titles = [t("{0}, {1} years", t(_MEASURES[measure]), years) for years, measure in cases]
-    for panel, (years, measure) in zip(
-        drawing.panels(canvas, t, titles, (t("Exploitation rate"), t("Probability"))), cases, strict=True
-    ):
+    panels = drawing.panels(canvas, t, titles, (t("Exploitation rate"), t("Probability")))
+    for panel, (years, measure) in zip(panels, cases, strict=True):
         for index, (scenario, own) in enumerate(groups(where(table, years=years), "scenario")):
             panel.plot(
                 values(own, "exploitation"),

@@ -34,21 +34,29 @@ def fit_curve(curve: str, spawners: FloatArray, ratios: FloatArray) -> SmoltFits
     hockey stick has false minima.
     """
     centred = ratios - ratios.mean(axis=1, keepdims=True)
-    if curve == "ricker":
+    if curve == "ricker":  # a straight line
         beta = -centred @ (spawners - spawners.mean()) / (len(spawners) * spawners.var())
     else:
-        reach = 100 if curve == "beverton_holt" else 1
-        grid = 1 / np.geomspace(spawners.min() / reach, spawners.max() * reach, _GRID * (4 if reach > 1 else 1))
-        effects = log_density_effect(curve, grid[:, None], spawners)
-        effects -= effects.mean(axis=1, keepdims=True)
-        beta = grid[((effects**2).sum(axis=1) - 2 * centred @ effects.T).argmin(axis=1)]
-    left = ratios - log_density_effect(curve, beta[:, None], spawners)
-    return SmoltFits(curve, left.mean(axis=1), beta, len(spawners) * left.var(axis=1), len(spawners))
+        beta = _search_for_beta(curve, spawners, centred)
+    log_alphas = ratios - log_density_effect(curve, beta[:, None], spawners)  # one from each brood
+    sum_of_squares = len(spawners) * log_alphas.var(axis=1)
+    return SmoltFits(curve, log_alphas.mean(axis=1), beta, sum_of_squares, len(spawners))
+
+
+def _search_for_beta(curve: str, spawners: FloatArray, centred: FloatArray) -> FloatArray:
+    """The hockey stick must bend within the data. A Beverton-Holt curve may do so far outside them."""
+    if curve == "beverton_holt":
+        betas = 1 / np.geomspace(spawners.min() / 100, spawners.max() * 100, 4 * _GRID)
+    else:
+        betas = 1 / np.geomspace(spawners.min(), spawners.max(), _GRID)
+    effects = log_density_effect(curve, betas[:, None], spawners)
+    effects -= effects.mean(axis=1, keepdims=True)
+    squares = (effects**2).sum(axis=1) - 2 * centred @ effects.T  # less a term that does not depend on beta
+    return np.asarray(betas[squares.argmin(axis=1)])
 
 
 def bootstrap(curve: str, spawners: FloatArray, ratios: FloatArray, count: int, seed: int) -> SmoltFits:
     """Refits to the fitted values plus resampled residuals."""
     fitted = fit_curve(curve, spawners, ratios[None]).log_ratio(spawners)
-    return fit_curve(
-        curve, spawners, fitted + np.random.default_rng(seed).choice(ratios - fitted, (count, len(ratios)))
-    )
+    resampled = np.random.default_rng(seed).choice(ratios - fitted, (count, len(ratios)))
+    return fit_curve(curve, spawners, fitted + resampled)

@@ -12,6 +12,7 @@ from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.convergence import convergence
 from coho_toolkit.engines.stan import FitError, Point, StanData
 from coho_toolkit.inputs.settings.benchmarks import Sampling
+from coho_toolkit.messages import say
 from coho_toolkit.recruitment.codes import curve_code
 from coho_toolkit.verdicts import Diagnostic
 
@@ -47,7 +48,7 @@ def fit_meta(model: str, data: SmoltData, sampling: Sampling, context: Context) 
     mu, sd = point["mu"], np.exp(np.minimum(point["log_sd"], 100))
     log_alpha = mu[:, [0]] + sd[:, [1]] * point["alpha_score"]
     if not all((np.abs(logs) < 100).all() for logs in (log_alpha, point["log_beta"])):
-        raise FitError("the data do not bound productivity or capacity")
+        raise FitError(say("meta.unbounded", "the data do not bound productivity or capacity"))
     gamma, depensation = np.zeros_like(log_alpha), None
     if model == "depensatory":
         limit = (np.log(data.fewest_spawners) - mu[:, [2]]) / sd[:, [3]]

@@ -28,7 +28,7 @@ def sections(results: Results, t: Language) -> Iterator[Section]:
     yield Section(t("A stream without data"), list(_new_stream(results, t, best)), in_summary=True)
     yield Section(t("Fits by stream"), list(_streams(results, t, best)))
     if results["meta_capacity"].height:
-        yield Section(t("Regional capacity"), list(_capacity(results["meta_capacity"], t)))
+        yield Section(t("Regional capacity"), list(_capacity(results["meta_capacity"], results.interval, t)))
     if history := list(_history(results, t)):
         yield Section(t("Past survival, exploitation and escapement"), history)
 
@@ -70,7 +70,9 @@ def _models(results: Results, t: Language, best: str, doubted: list[str]) -> Ite
         if any(found):
             cells.append([label, *(t.with_limits(row, fish=False) if row else NOTHING for row in found)])
     yield Table(
-        t("Posterior means, with 95% limits"), [t("Quantity"), *(model_name(t, each) for each in models)], cells
+        t("Posterior means, with {0} limits", t.level(results.interval)),
+        [t("Quantity"), *(model_name(t, each) for each in models)],
+        cells,
     )
 
 
@@ -89,7 +91,11 @@ def _new_stream(results: Results, t: Language, best: str) -> Iterator[Block]:
             ]
         )
     headings = [t("Model"), t("Marine survival"), t("Not viable"), t("Umsy"), t("Modal Umsy"), t("Smsy per km")]
-    yield Table(t("Medians among viable streams, with the range that holds 95% of them"), headings, cells)
+    yield Table(
+        t("Medians among viable streams, with the range that holds {0} of them", t.level(results.interval)),
+        headings,
+        cells,
+    )
     yield from notes.blocks()
     caption = t(
         "{0}: predictive distributions for a stream without data. Umsy and Smsy are those of viable streams.",
@@ -103,14 +109,16 @@ def _new_stream(results: Results, t: Language, best: str) -> Iterator[Block]:
 def _streams(results: Results, t: Language, best: str) -> Iterator[Block]:
     own = where(results["meta"], model=best)
     caption = t(
-        "Smolts against spawners in each stream, with each model's median curve. The 95% band is that of {0}.",
+        "Smolts against spawners in each stream, with each model's median curve. The {1} band is that of {0}.",
         model_name(t, best),
+        t.level(results.interval),
     )
     for names in drawing.pages(distinct(results["meta_fit"], "stream"), 16):
         yield Figure("fits-by-stream", caption, partial(meta_figures.fits, results, best, names, t))
     caption = t(
-        "{0}: shrinkage from each stream's own fit to the hierarchical one, with 95% limits. The dashed line is the regional median. An own fit that is unbounded or off the scale is not shown.",
+        "{0}: shrinkage from each stream's own fit to the hierarchical one, with {1} limits. The dashed line is the regional median. An own fit that is unbounded or off the scale is not shown.",
         model_name(t, best),
+        t.level(results.interval),
     )
     yield Figure("shrinkage", caption, partial(meta_figures.shrinkage, own, t))
     cells = []
@@ -124,7 +132,7 @@ def _streams(results: Results, t: Language, best: str) -> Iterator[Block]:
     yield from diagnostics_table(results, t, "meta", t("Sampler checks"))
 
 
-def _capacity(table: pl.DataFrame, t: Language) -> Iterator[Block]:
+def _capacity(table: pl.DataFrame, interval: float, t: Language) -> Iterator[Block]:
     notes = Footnotes(t)
     cells = [
         [
@@ -137,7 +145,7 @@ def _capacity(table: pl.DataFrame, t: Language) -> Iterator[Block]:
     ]
     recruits = [t("Recruits at survival {0}", t.number(rate)) for rate in distinct(table, "survival") if rate]
     headings = [t("Region"), t("Habitat (km)"), t("Model"), t("Smolts"), *recruits]
-    yield Table(t("Mean capacity of the habitat, with 95% limits"), headings, cells)
+    yield Table(t("Mean capacity of the habitat, with {0} limits", t.level(interval)), headings, cells)
     yield from notes.blocks()
 
 
@@ -146,7 +154,11 @@ def _history(results: Results, t: Language) -> Iterator[Block]:
         caption = t("Indices of wild marine survival and of exploitation. Dots mark survival measured on wild stocks.")
         yield Figure("indices", caption, partial(meta_figures.indices, results["meta_indices"], t))
     for name, part in groups(results["meta_hindcast"], "hindcast"):
-        caption = t("{0}: observed and simulated spawners. The bands hold 50% and 95% of trials.", name)
+        caption = t(
+            "{0}: observed and simulated spawners. The bands hold 50% and {1} of trials.",
+            name,
+            t.level(results.interval),
+        )
         yield Figure(f"hindcast-{name}", caption, partial(meta_figures.hindcast, part, t))
         if note := part["note"][0]:
             yield Paragraph(t.note(note))

@@ -8,9 +8,11 @@ import polars as pl
 from coho_toolkit.analyses.policies.inputs import PolicyScenario
 from coho_toolkit.analyses.policies.metapopulation import MEASURES
 from coho_toolkit.arrays import FloatArray
+from coho_toolkit.messages import say
 from coho_toolkit.results.frames import Piece, frame
 
 _PERCENTILES = (10, 25, 50, 75, 90)
+_NO_CV = say("policies.no_cv", "Trials with no catch have no CV, and are left out of it.")
 
 
 def policy_tables(
@@ -25,7 +27,7 @@ def policy_tables(
             key = {"scenario": scenario, "policy": policy}
             summary = _summary(own)
             spread.append({**key, "measure": list(MEASURES), **summary})
-            note = "Trials with no catch have no CV, and are left out of it." if np.isnan(own).any() else None
+            note = _NO_CV if np.isnan(own).any() else None
             median = dict(zip(MEASURES, summary["p50"], strict=True))
             medians.append({**key, **median, "kind": rule.kind, "trials": len(measures), "note": note})
     return {"policies": frame("policies", medians), "policy_spread": frame("policy_spread", spread)}

@@ -41,14 +41,16 @@ def sections(results: Results, t: Language) -> Iterator[Section]:
         title = t("{0}: the LRP from the data available in each year", method_label(t, method, p))
         blocks.append(Table(title, [t("Year"), t("Generational mean"), *distinct(part, "benchmark")], cells))
     caption = t(
-        "Each year's LRP with its 95% limits, and the generational mean of all spawners. A gap is a year with no estimate."
+        "Each year's LRP with its {0} limits, and the generational mean of all spawners. A gap is a year with no estimate.",
+        t.level(results.interval),
     )
     figures = [Figure("retrospective", caption, partial(_by_year, whole, t))]
     if table["dropped"].count():
         for (method, p), part in groups(table, "method", "probability"):
             caption = t(
-                "{0}: generational mean over LRP, with 95% limits, for each combination of dropped CUs. The dashed line is for all CUs.",
+                "{0}: generational mean over LRP, with {1} limits, for each combination of dropped CUs. The dashed line is for all CUs.",
                 method_label(t, method, p),
+                t.level(results.interval),
             )
             figures.append(Figure(f"dropped-{method}", caption, partial(_dropped, part, t)))
     yield Section(t("Retrospective"), [figures[0], *blocks, *notes.blocks(), *figures[1:]], in_summary=True)

@@ -27,7 +27,7 @@ def sections(results: Results, t: Language) -> Iterator[Section]:
 
 
 def _tradeoff(results: Results, t: Language) -> Iterator[Block]:
-    notes, level = Footnotes(t), t.percent(results.interval)
+    notes, level = Footnotes(t), t.level(results.interval)
     cells: list[list[Cell]] = []
     for name, part in groups(results["tradeoff_peak"], "benchmark"):
         found = {row["quantity"]: row for row in rows(part)}

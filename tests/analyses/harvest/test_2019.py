@@ -180,3 +180,11 @@ def test_objectives_from_subpopulations_are_those_of_a_logistic_regression():
     assert estimates(table, objective="whole") == approx([17_515], abs=1)
     assert estimates(table, cu="Fraser_Canyon") == [1000]
     assert min(estimates(table, objective="each")) >= 1000
+
+
+def test_replicated_recruits_have_limits_at_the_interval(tmp_path):
+    smu = write_smu(tmp_path, recruits=simulated_broods(("A",), years=80), benchmarks=ricker(), interval=0.5)
+    broods = coho.compare_models(smu, engine="embedded")["comparison_broods"]
+    # The middle half of a normal distribution is 1.349 SDs wide, and these broods have an SD near 0.27.
+    assert (broods["upper"] / broods["lower"]).log().mean() == approx(1.349 * broods["residual"].std(), rel=0.1)
+    assert broods["predicted"].is_between(broods["lower"], broods["upper"]).all()

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from coho_toolkit.report.french import translate
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
@@ -15,6 +14,7 @@ from support import ROOT, run
 from test_files_as_saved import book, load, refusal
 
 import coho_toolkit as coho
+from coho_toolkit.catalogues.french import French
 from coho_toolkit.inputs.tables import sheet_layout
 
 CASES = ROOT / "tests" / "cases"
@@ -136,7 +136,7 @@ def test_an_error_outside_the_columns_in_use_does_no_harm(tmp_path):
 def warning(smu, words):
     """The one warning with these words, which must have its French."""
     (notice,) = (notice for notice in smu.notices if words in notice)
-    assert words not in translate(notice)
+    assert words not in French().message(notice)
     return notice
 
 
