@@ -23,7 +23,7 @@ def harvest_tradeoff(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Resu
         benchmarks = dict(assessment.benchmarks)
         for name, draws in smu.draws.items():
             assert smu.settings.projection is not None
-            benchmarks[name] = benchmark_from_draws(Population.counted(smu), draws, smu.settings.projection.survival)
+            benchmarks[name] = benchmark_from_draws(Population.counted(smu), draws, smu.settings.projection)
         pieces: list[tuple[str, Piece]] = []
         refusals = []
         for name, benchmark in benchmarks.items():

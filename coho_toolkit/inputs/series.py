@@ -99,6 +99,13 @@ class Series(_ReadOnlyArrays):
         """The SMU's spawners; NaN in years when a unit is missing."""
         return np.asarray(self.counts.sum(axis=1))
 
+    def in_years(self, years: IntArray) -> FloatArray:
+        """The counts of these years, as (year, unit); NaN outside the series."""
+        counts = np.full((len(years), len(self.units)), np.nan)
+        inside = np.isin(years, self.years)
+        counts[inside] = self.counts[np.searchsorted(self.years, years[inside])]
+        return counts
+
     def within(self, years: Sequence[int] | None) -> BoolArray:
         """Which years lie in a [first, last] range."""
         first, last = years or (self.years[0], self.years[-1])

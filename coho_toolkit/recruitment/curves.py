@@ -77,6 +77,11 @@ class Curves:
         """The stationary variance of the log residuals."""
         return self.sigma**2 if self.phi is None else self.sigma**2 / (1 - self.phi**2)
 
+    @property
+    def median_log_alpha(self) -> FloatArray:
+        """`log_alpha` less any bias correction: that of a brood whose residual is zero."""
+        return self.log_alpha - 0.5 * self.form.bias_corrected * self.variance
+
     def _log_ratio(self, spawners: FloatArray, log_alpha: FloatArray, beta: FloatArray) -> FloatArray:
         form = self.form
         ratio = log_alpha + log_density_effect(form.curve, beta, spawners, form.deriso_shape)

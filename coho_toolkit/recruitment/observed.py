@@ -9,7 +9,7 @@ from coho_toolkit.arrays import FloatArray, geometric_mean
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.lines import Line, on_line
 from coho_toolkit.inputs.series import Broods
-from coho_toolkit.inputs.settings.projection import Survival
+from coho_toolkit.inputs.settings.projection import Dynamics
 from coho_toolkit.recruitment.population import Population
 
 
@@ -18,6 +18,10 @@ class Spread(NamedTuple):
     sd: float
     least: float
     most: float
+
+    @property
+    def cv(self) -> float:
+        return self.sd / self.mean if self.mean else 0.0
 
 
 def _yearly_means(broods: Sequence[Broods], columns: Sequence[FloatArray]) -> Spread | None:
@@ -86,12 +90,13 @@ def returns_due(
     return due, filled
 
 
-def survival_spread(population: Population, given: Survival) -> Spread:
+def survival_spread(population: Population, settings: Dynamics) -> Spread:
     """The distribution of log survival. Observed bounds move with a mean that the user gives."""
+    given, key = settings.survival, f"{settings.table_name}.survival"
     observed = log_survival(list(population.broods.values()))
     if observed is None:
         if given.log_mean is None or given.log_sd is None:
-            raise InputError("projection.survival: the data hold no survival. Give log_mean and log_sd.")
+            raise InputError(f"{key}: the data hold no survival. Give log_mean and log_sd.")
         observed = Spread(given.log_mean, given.log_sd, -50.0, 0.0)
     moved = 0.0 if given.log_mean is None else given.log_mean - observed.mean
     spread = Spread(
@@ -101,5 +106,11 @@ def survival_spread(population: Population, given: Survival) -> Spread:
         min(observed.most + moved, 0.0) if given.log_max is None else given.log_max,
     )
     if spread.least > spread.most:
-        raise InputError("projection.survival: log_min is above log_max. Swap them.")
+        raise InputError(f"{key}: log_min is above log_max. Swap them.")
     return spread
+
+
+def has_recruits(population: Population) -> bool:
+    """Whether every unit has a brood with recruits."""
+    broods = population.broods
+    return all(name in broods and (broods[name].recruits > 0).any() for name in population.names)

@@ -1,8 +1,8 @@
-"""Age at return: multivariate logistic variation (Schnute and Richards 1995), and fish due in later years."""
+"""Age at return: multivariate logistic variation (Schnute and Richards 1995)."""
 
 import numpy as np
 
-from coho_toolkit.arrays import FloatArray, IntArray
+from coho_toolkit.arrays import FloatArray
 from coho_toolkit.simulation import elementary
 from coho_toolkit.simulation.compiling import LANES, part
 
@@ -26,15 +26,6 @@ def vary_shares(mean: FloatArray, tau: float, normals: FloatArray, total: FloatA
     for age in range(mean.size):
         for lane in range(LANES):
             out[age, lane] *= total[lane]
-
-
-@part
-def schedule(due: FloatArray, step: int, ages: IntArray, recruits: FloatArray, shares: FloatArray) -> None:
-    """Add a brood to a ring (year, lane) of future returns. The ring must be longer than the oldest age."""
-    for age in range(ages.size):
-        slot = due[(step + ages[age]) % due.shape[0]]
-        for lane in range(LANES):
-            slot[lane] += recruits[lane] * shares[age, lane]
 
 
 def estimate_tau(shares: FloatArray) -> float:

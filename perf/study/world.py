@@ -19,9 +19,11 @@ from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.logistic.glm import Outcomes, fit_glm
 from coho_toolkit.recruitment import ricker
+from coho_toolkit.recruitment.curves import Form
 from coho_toolkit.simulation import exploitation, streams
 from coho_toolkit.simulation.compiling import LANES, blocks
 from coho_toolkit.simulation.operating_model import OperatingModel, Trials, simulate
+from coho_toolkit.simulation.step import shapes_of
 
 # The Ricker mode for Interior Fraser coho at mean survival: log_alpha, 1000 x beta and sigma of each CU.
 COHO = np.array(
@@ -78,6 +80,7 @@ class Scenario:
             warm_up=60,
             held_years=6,
             returns_due=np.zeros((n, 0)),
+            shapes=shapes_of([Form()] * n),
             ages=np.array(AGES),
             age_shares=np.tile(SHARES, (n, 1)),
             age_tau=np.zeros(n),

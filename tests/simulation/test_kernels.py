@@ -8,10 +8,13 @@ from pytest import approx
 from scipy import stats
 
 from coho_toolkit.errors import InputError
+from coho_toolkit.recruitment.curves import Form
 from coho_toolkit.simulation import elementary, exploitation, streams
 from coho_toolkit.simulation.ages import estimate_tau
-from coho_toolkit.simulation.operating_model import SURVIVAL_SCORES, OperatingModel, Trials, simulate
+from coho_toolkit.simulation.operating_model import OperatingModel, Trials, simulate
 from coho_toolkit.simulation.scoring import require_numbers
+from coho_toolkit.simulation.step import shapes_of
+from coho_toolkit.simulation.survival import SURVIVAL_SCORES
 
 
 @given(st.floats(-300, 300), st.floats(-np.pi / 2, np.pi / 2))
@@ -66,6 +69,7 @@ def random_case(seed, cv_year, cv_cu):
         warm_up=warm_up,
         held_years=6 if warm_up else 0,
         returns_due=generator.uniform(500, 5000, (n, 0 if warm_up else ages.max())),
+        shapes=shapes_of([Form()] * n),
         ages=ages,
         age_shares=generator.dirichlet(np.ones(len(ages)), n),
         age_tau=generator.uniform(0, 1, n),

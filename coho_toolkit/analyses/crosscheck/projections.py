@@ -39,7 +39,7 @@ def projection_check(result: ProjectionResult, settings: Projection) -> Check:
     by_draw = np.broadcast_arrays(plan.draws.beta, plan.recruit_cap, plan.initial_spawners)
     cap, initial = (each[:_MOST_DRAWS] for each in by_draw[1:])
     plan = replace(plan, draws=plan.draws[:_MOST_DRAWS], recruit_cap=cap, initial_spawners=initial)
-    tables = ("log_survival", "earlier_log_survival", "correlation_root", "rate_tables", "rate_table_of")
+    tables = ("shapes", "log_survival", "earlier_log_survival", "correlation_root", "rate_tables", "rate_table_of")
     model = {
         **{key: value for key, value in plan.model._asdict().items() if key not in tables},
         **{key: getattr(plan, key) for key in ("lower_benchmark", "gamma_sd", "window", "needed", "discard")},

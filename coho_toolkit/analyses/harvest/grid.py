@@ -1,20 +1,24 @@
 """Forward simulation over exploitation rates and survivals (Res. Doc. 2019/001)."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
+from coho_toolkit.analyses.harvest.deviations import residual_moments
+from coho_toolkit.analyses.harvest.kernels import Stock, simulate_cell
 from coho_toolkit.analyses.harvest.models import Model
 from coho_toolkit.analyses.harvest.objectives import Target
-from coho_toolkit.arrays import FloatArray
+from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.engines.context import Context
 from coho_toolkit.errors import InputError
+from coho_toolkit.inputs.series import Series
 from coho_toolkit.inputs.settings.harvest import Harvest
 from coho_toolkit.inputs.smu import Smu
-from coho_toolkit.messages import Message, say
+from coho_toolkit.messages import say
+from coho_toolkit.recruitment.curves import Curves
 from coho_toolkit.recruitment.observed import observed_shares
+from coho_toolkit.recruitment.population import Population
 from coho_toolkit.simulation import streams
 from coho_toolkit.simulation.compiling import LANES, blocks
 from coho_toolkit.simulation.scoring import require_numbers
@@ -29,26 +33,37 @@ class GridPlan:
     targets: Mapping[str, Target]
     survival: FloatArray  # one NaN for a model without survival
     start: FloatArray  # (year, unit): the last observed spawners
-    ages: list[int]  # in steps
+    ages: IntArray  # in steps
+    age_shares: FloatArray  # (unit, age)
     steps: int  # years, or the years of a pink line
     generation: int
     seed: int
 
 
-class Limit(NamedTuple):
-    band: str | None
-    survival_low: float
-    survival_high: float
-    probability: float
-    exploitation: float
-    note: str | None
-
-
 def plan_grid(smu: Smu, model: Model, settings: Harvest, targets: Mapping[str, Target], context: Context) -> GridPlan:
-    reference = np.exp(model.draws.reference_log_survival[0].mean())
-    survival = settings.survival or [min(1.0, float(f"{reference * each:.2g}")) for each in _SURVIVAL_MULTIPLES]
+    population, step = model.population, model.population.spawners.step
+    survival = _survivals(model, settings, context)
+    if settings.years < step:
+        raise InputError("harvest.years: no year of the pink line is left to count. Raise it.")
+    generation = population.counts_in_generation()
+    ages = np.array(population.ages, dtype=np.int64) // step
+    start = _last_spawners(population, smu.harvest_start, max(generation - 1, *ages))
+    return GridPlan(
+        model=model,
+        settings=settings,
+        targets=targets,
+        survival=survival,
+        start=start,
+        ages=ages,
+        age_shares=_mean_age_shares(model),
+        steps=settings.years // step,
+        generation=generation,
+        seed=context.seed_for("harvest"),
+    )
+
+
+def _survivals(model: Model, settings: Harvest, context: Context) -> FloatArray:
     if not model.fitted[0].log_relative_survival.size:
-        survival = [np.nan]
         context.warn(
             say(
                 "harvest.no_survival",
@@ -56,94 +71,80 @@ def plan_grid(smu: Smu, model: Model, settings: Harvest, targets: Mapping[str, T
                 benchmark=model.name,
             )
         )
-    series, step = smu.harvest_start or smu.spawners, smu.spawners.step
-    generation, ages = model.population.counts_in_generation(), [age // step for age in model.population.ages]
-    needed = max(generation - 1, *ages)
-    start = series.counts[smu.spawners.units[0].spawns_in(series.years)][-needed:]
-    if settings.years < step:
-        raise InputError("harvest.years: no year of the pink line is left to count. Raise it.")
-    if series.names != smu.spawners.names or len(start) < needed or np.isnan(start).any():
+        return np.array([np.nan])
+    reference = np.exp(model.draws.reference_log_survival[0].mean())
+    around_reference = [min(1.0, float(f"{reference * multiple:.2g}")) for multiple in _SURVIVAL_MULTIPLES]
+    return np.unique(settings.survival or around_reference)
+
+
+def _last_spawners(population: Population, given: Series | None, steps: int) -> FloatArray:
+    series = given or population.spawners
+    start = series.counts[population.units[0].spawns_in(series.years)][-steps:]
+    if series.names != population.names or len(start) < steps or np.isnan(start).any():
+        years = steps * population.spawners.step
         raise InputError(
-            f"harvest: the simulation starts from every CU's spawners in the last {needed * step} years. Fill them in, or set last_year."
+            f"harvest: the simulation starts from every CU's spawners in the last {years} years. Fill them in, or set last_year."
         )
-    if not all(observed_shares(each.broods).size for each in model.fitted):
+    return np.array(start, order="C")
+
+
+def _mean_age_shares(model: Model) -> FloatArray:
+    observed = [observed_shares(each.broods) for each in model.fitted]
+    if not all(each.size for each in observed):
         raise InputError("harvest: a CU has no recruits by age. Give them for every CU, or for none.")
-    steps, seed = settings.years // step, context.seed_for("harvest")
-    return GridPlan(model, settings, targets, np.unique(survival), start, ages, steps, generation, seed)
-
-
-def residual_moments(residuals: FloatArray) -> tuple[FloatArray, ...]:
-    """From (trial, brood year, unit): the mean and SD of the yearly average over units, each unit's own mean and SD,
-    and its correlation with that average. Each is (trial, unit) or (trial, 1).
-    """
-    average = np.nanmean(residuals, axis=2, keepdims=True)
-    paired = np.where(np.isnan(residuals), np.nan, average)
-    x, y = (each - np.nanmean(each, axis=1, keepdims=True) for each in (residuals, paired))
-    rho = np.nansum(x * y, axis=1) / np.sqrt(np.nansum(x**2, axis=1) * np.nansum(y**2, axis=1))
-    return (
-        average.mean(axis=1),
-        average.std(axis=1, ddof=1),
-        np.nanmean(residuals, axis=1),
-        np.nanstd(residuals, axis=1, ddof=1),
-        rho,
-    )
+    return np.array([each.mean(axis=0) for each in observed])
 
 
 def simulate_block(plan: GridPlan, block: int) -> FloatArray:
     """For LANES trials, the share of years that meet each objective, as (objective, rate, survival, trial).
 
-    Every cell of the grid uses the same draws and deviations. Arrays are (unit, rate, survival, trial).
+    Every cell of the grid uses the same draws and deviations.
     """
-    population, settings = plan.model.population, plan.settings
-    units, ages = len(population.names), plan.ages
     drawn = plan.model.draws[streams.pick_draws(plan.seed, block, 1, len(plan.model.draws.beta))[0]]
-    by_unit = {
-        name: replace(population.recruitment[name], draws=drawn[:, unit]).residual_draws()
-        for unit, name in enumerate(population.names)
-    }
-    residuals = population.by_brood_year(by_unit, population.names)
-    shared_mean, shared_sd, own_mean, own_sd, rho = (each.T[:, None, None] for each in residual_moments(residuals))
-    curves = drawn.map(lambda values: values.T[:, None, None])
-    change = np.nan_to_num(np.log(plan.survival)[:, None] - curves.reference_log_survival)
-    curves = replace(curves, log_alpha=curves.log_alpha + curves.gamma * change)
-    shares = np.array([observed_shares(each.broods).mean(axis=0) for each in plan.model.fitted]).T[
-        ..., None, None, None
-    ]
-    rates, sd = np.array(settings.exploitation)[:, None, None], settings.implementation_sd
+    deviations, outcome_errors = _luck(plan, block, drawn)
+    curves = drawn.map(lambda values: np.ascontiguousarray(values.T))  # (unit, trial)
+    stock = Stock(plan.model.shapes, plan.ages, curves.beta, plan.start)
+    shares = np.repeat(plan.age_shares[..., None], LANES, axis=-1)
 
-    shape = (units, len(rates), len(plan.survival), LANES)
-    due = {
-        step: np.broadcast_to(counts[:, None, None, None], shape)
-        for step, counts in enumerate(plan.start, -len(plan.start))
-    }
-    recent: list[FloatArray] = []
-    met = np.zeros((len(plan.targets), *shape[1:]))
-    for step in range(-len(plan.start), plan.steps):
-        spawners = due.pop(step)
-        normals = streams.variates(plan.seed, block, 1, streams.HARVEST, step, 1 + 2 * units, True)[0, :, None, None]
-        deviation = rho * (shared_mean + shared_sd * normals[0]) + np.sqrt(np.maximum(1 - rho**2, 0)) * (
-            own_mean + own_sd * normals[1 : 1 + units]
-        )
-        escaping = 1 - np.minimum(rates * np.exp(sd * normals[1 + units :] - sd**2 / 2), 1)
-        survivors = np.minimum(
-            curves.median_recruits(spawners) * (np.exp(deviation) * escaping), 1e14
-        )  # keeps products finite
-        for age, share in zip(ages, shares, strict=True):
-            if step + age >= 0:
-                due[step + age] = due.get(step + age, 0) + survivors * share
-        recent = [*recent, spawners][-plan.generation :]
-        if step >= 0:
-            met += [_meets(recent, target) for target in plan.targets.values()]
-    require_numbers(spawners)
-    return met / plan.steps
+    spawners = np.empty(deviations.shape)
+    met = np.empty((len(plan.targets), len(plan.settings.exploitation), len(plan.survival), LANES))
+    for row, rate in enumerate(plan.settings.exploitation):
+        rates = np.minimum(rate * outcome_errors, 1)
+        for column, survival in enumerate(plan.survival):
+            simulate_cell(stock, _log_productivity(curves, survival) + deviations, shares, rates, spawners)
+            require_numbers(spawners[-1])
+            met[:, row, column] = [_share_met(plan, spawners, target) for target in plan.targets.values()]
+    return met
 
 
-def _meets(recent: list[FloatArray], target: Target) -> FloatArray:
-    """Whether the geometric mean reaches the target: compared as products, to spare the logarithms."""
-    product = np.ones(1)
-    for spawners in recent:
-        product = product * (spawners.sum(axis=0, keepdims=True) if target.whole_smu else spawners)
-    return np.asarray((product >= target.spawners[:, None, None, None] ** len(recent)).all(axis=0))
+def _luck(plan: GridPlan, block: int, drawn: Curves) -> tuple[FloatArray, FloatArray]:
+    """Each brood's log deviation, and the factor with a mean of one on its rate, as (year, unit, trial)."""
+    units, sd = len(plan.age_shares), plan.settings.implementation_sd
+    years = range(-len(plan.start), plan.steps)
+    scores = np.concatenate(
+        [streams.variates(plan.seed, block, 1, streams.HARVEST, year, 1 + 2 * units, True) for year in years]
+    )
+    shared, own, outcome = np.split(scores, [1, 1 + units], axis=1)
+    deviations = residual_moments(plan.model.population, drawn).deviations(shared, own)
+    return np.ascontiguousarray(deviations), np.exp(sd * outcome - sd**2 / 2)
+
+
+def _log_productivity(curves: Curves, survival: float) -> FloatArray:
+    """Median log recruits per spawner at low density. A survival of NaN leaves it at the reference."""
+    log_relative_survival = np.nan_to_num(np.log(survival) - curves.reference_log_survival)
+    return np.asarray(curves.median_log_alpha + curves.gamma * log_relative_survival)
+
+
+def _share_met(plan: GridPlan, spawners: FloatArray, target: Target) -> FloatArray:
+    """Each trial's share of years in which the generational mean reaches the target; as products, to spare the logs."""
+    if target.whole_smu:
+        spawners = spawners.sum(axis=1, keepdims=True)
+    first = len(plan.start)
+    product = spawners[first:].copy()
+    for lag in range(1, plan.generation):
+        product *= spawners[first - lag : -lag]
+    met = product >= target.spawners[:, None] ** plan.generation
+    return np.asarray(met.all(axis=1).mean(axis=0))
 
 
 def run_grid(plan: GridPlan, context: Context) -> FloatArray:
@@ -157,28 +158,3 @@ def run_grid(plan: GridPlan, context: Context) -> FloatArray:
             advance(1)
     shares = np.concatenate(parts, axis=-1)[..., : plan.settings.trials]
     return np.stack([shares.mean(axis=-1), *np.quantile(shares, [0.1, 0.9], axis=-1)], axis=1)
-
-
-def highest_rates(means: FloatArray, survival: FloatArray, settings: Harvest) -> Iterator[Limit]:
-    """From (rate, survival): for each band, the highest rate up to which its mean meets each probability."""
-    bands: list[tuple[str | None, list[float]]] = (
-        list(settings.survival_bands.items()) if np.isfinite(survival).all() else []
-    )
-    for band, (low, high) in bands or [(None, [each, each]) for each in survival.tolist()]:
-        inside = ((survival >= low) & (survival <= high)) | np.isnan(survival)
-        if not inside.any():
-            raise InputError(
-                f"harvest.survival_bands.{band}: no value of harvest.survival lies in it. Add one, or widen the band."
-            )
-        for probability in settings.probabilities:
-            passing = int(np.cumprod(means[:, inside].mean(axis=1) >= probability).sum())
-            rate = settings.exploitation[passing - 1] if passing else np.nan
-            yield Limit(band, low, high, probability, rate, _limit_note(passing, len(means)))
-
-
-def _limit_note(passing: int, tried: int) -> Message | None:
-    if passing == 0:
-        return say("harvest.never_met", "Not met even at the lowest rate.")
-    if passing == tried:
-        return say("harvest.always_met", "Still met at the highest rate tried.")
-    return None

@@ -1,16 +1,19 @@
 """What spawners would have been under other exploitation rates, with the recruitment luck that there was."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
 
+from coho_toolkit.analyses.harvest.kernels import Stock, replay_broods
 from coho_toolkit.analyses.harvest.models import Model
 from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.settings.harvest import Harvest
 from coho_toolkit.recruitment.curves import Curves
 from coho_toolkit.recruitment.population import FittedBroods
+from coho_toolkit.simulation.compiling import LANES
 
 _MOST_DRAWS = 4000
 
@@ -45,42 +48,45 @@ def replay(model: Model, settings: Harvest) -> History:
 
     Such residuals can give a negative count. It is kept, as in Res. Doc. 2019/001, and has no recruits of its own.
     """
-    population, mean = model.population, model.draws.at_means()
-    step = population.spawners.step
-    ages = np.array(population.ages) // step
-    years = _common_broods(model, ages, step)
-    first = int(years[0])
+    series = model.population.spawners
+    ages = np.array(model.population.ages, dtype=np.int64) // series.step
+    brood_years = _common_broods(model, ages, series.step)
+    scored = np.arange(ages.max(), len(brood_years) + ages.min())
+    years = brood_years[0] + series.step * scored
 
-    def common(by_unit: list[FloatArray]) -> FloatArray:
-        """From each unit's (brood, ...) to (common brood, unit, ...)."""
-        kept = [values[np.isin(each.broods.years, years)] for each, values in zip(model.fitted, by_unit, strict=True)]
-        return np.stack(kept, axis=1)
-
-    residuals = common([_residuals_in_fish(each, model.draws[:, unit]) for unit, each in enumerate(model.fitted)])
-    effects = common([each.survival_effects(mean[unit]) for unit, each in enumerate(model.fitted)])
-    observed = common([each.broods.spawners for each in model.fitted])
-    past_rates = common([each.broods.exploitation for each in model.fitted])
-    scored = np.arange(ages.max(), len(years) + ages.min())
-
-    def escapement(rates: FloatArray | float) -> FloatArray:
-        spawners, escaping = (
-            np.zeros((len(years) + ages.max(), len(model.fitted))),
-            np.broadcast_to(1 - rates, effects.shape),
-        )
-        for brood in range(len(years)):
-            parents = observed[brood] if brood < ages.max() else spawners[brood]
-            recruits = mean.median_recruits(parents)[:, None] * effects[brood] + residuals[brood]
-            spawners[brood + ages] += (recruits * escaping[brood]).T
-        return spawners[scored]
-
-    counts = dict(zip(population.spawners.years.tolist(), population.spawners.counts, strict=True))
-    scenarios = {
-        "observed": np.array(
-            [counts.get(year, np.full(len(model.fitted), np.nan)) for year in (first + step * scored).tolist()]
-        )
-    }
+    rates: dict[str, FloatArray | float] = {}
+    past_rates = _in_years(model, brood_years, [each.broods.exploitation for each in model.fitted])
     if past_rates.shape[2] in (1, len(ages)):
-        scenarios["historical_er"] = escapement(past_rates)
-    return History(
-        first + step * scored, scenarios | {f"er_{rate:g}": escapement(rate) for rate in settings.history_rates}
-    )
+        rates["historical_er"] = past_rates
+    rates.update({f"er_{rate:g}": rate for rate in settings.history_rates})
+
+    spawners = {"observed": series.in_years(years)}
+    for name, replayed in zip(rates, _replayed(model, brood_years, ages, list(rates.values())), strict=True):
+        spawners[name] = replayed[scored]
+    return History(years, spawners)
+
+
+def _in_years(model: Model, brood_years: IntArray, by_unit: list[FloatArray]) -> FloatArray:
+    """From each unit's (fitted brood, ...) to (brood of these years, unit, ...)."""
+    kept = [values[np.isin(each.broods.years, brood_years)] for each, values in zip(model.fitted, by_unit, strict=True)]
+    return np.ascontiguousarray(np.stack(kept, axis=1))
+
+
+def _replayed(
+    model: Model, brood_years: IntArray, ages: IntArray, scenarios: list[FloatArray | float]
+) -> Iterator[FloatArray]:
+    """Spawners (year, unit) under each scenario's rates, which are one number or (brood, unit, age)."""
+    mean, units = model.draws.at_means(), list(enumerate(model.fitted))
+    residuals = _in_years(model, brood_years, [_residuals_in_fish(each, model.draws[:, unit]) for unit, each in units])
+    effects = _in_years(model, brood_years, [each.survival_effects(mean[unit]) for unit, each in units])
+    observed = _in_years(model, brood_years, [each.broods.spawners for each in model.fitted])
+    in_lanes = mean.map(lambda values: np.repeat(values[:, None], LANES, axis=1))
+    stock = Stock(model.shapes, ages, in_lanes.beta, observed[: ages.max()])
+    for first in range(0, len(scenarios), LANES):
+        block = scenarios[first : first + LANES]
+        rates = np.zeros((*effects.shape, LANES))
+        for lane, each in enumerate(block):
+            rates[..., lane] = each
+        spawners = np.empty((len(brood_years) + ages.max(), len(units), LANES))
+        replay_broods(stock, in_lanes.median_log_alpha, effects, residuals, rates, spawners)
+        yield from (spawners[..., lane] for lane in range(len(block)))

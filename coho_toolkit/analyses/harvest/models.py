@@ -15,6 +15,7 @@ from coho_toolkit.messages import joined, say
 from coho_toolkit.recruitment.curves import Curves, side_by_side
 from coho_toolkit.recruitment.population import FittedBroods, Population
 from coho_toolkit.recruitment.support import BENCHMARK_RULES, PRIORS, Use
+from coho_toolkit.simulation.step import Shapes, shapes_of
 
 HARVEST = Use(
     say("use.harvest", "A harvest analysis"),
@@ -36,6 +37,10 @@ class Model:
     @property
     def population(self) -> Population:
         return self.benchmark.population
+
+    @property
+    def shapes(self) -> Shapes:
+        return shapes_of([self.draws.form] * len(self.fitted))
 
 
 def usable_models(smu: Smu, context: Context) -> Iterator[Model]:

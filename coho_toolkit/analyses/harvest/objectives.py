@@ -38,10 +38,10 @@ class Target:
 
 def targets(smu: Smu, settings: Harvest, benchmark: Benchmark) -> dict[str, Target]:
     """With no objectives in the file: every unit at its lower benchmark."""
-    names, found = smu.spawners.names, {}
+    names, found = benchmark.population.names, {}
     for name, objective in settings.objectives.items():
         if objective.subpopulations:
-            found[name] = _from_subpopulations(smu, name, objective.subpopulations)
+            found[name] = _from_subpopulations(smu, benchmark.population, name, objective.subpopulations)
         else:
             given = [objective.smu] if objective.smu else [for_unit(objective.each_cu, unit) for unit in names]
             found[name] = Target(np.array(given, dtype=float), objective.smu is not None, [None] * len(given))
@@ -57,8 +57,8 @@ def targets(smu: Smu, settings: Harvest, benchmark: Benchmark) -> dict[str, Targ
     return {DEFAULT: Target(np.array(lower), False, [None] * len(lower))}
 
 
-def _from_subpopulations(smu: Smu, name: str, rule: FromSubpopulations) -> Target:
-    parts = [Population.counted(smu).subpopulation_counts(cu) for cu in smu.cus]
+def _from_subpopulations(smu: Smu, population: Population, name: str, rule: FromSubpopulations) -> Target:
+    parts = [population.subpopulation_counts(cu) for cu in smu.cus]
     totals = np.column_stack([each.sum(axis=1) for each in parts])
     met = np.column_stack(
         [(each >= rule.threshold).sum(axis=1) >= how_many(rule.share, each.shape[1]) for each in parts]

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from coho_toolkit.analyses.harvest.grid import GridPlan, highest_rates
+from coho_toolkit.analyses.harvest.grid import GridPlan
 from coho_toolkit.analyses.harvest.history import History
+from coho_toolkit.analyses.harvest.limits import highest_rates
 from coho_toolkit.analyses.harvest.objectives import Target
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.inputs.smu import Smu

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coho_toolkit.arrays import BoolArray, FloatArray
+from coho_toolkit.arrays import FloatArray
 from coho_toolkit.simulation import elementary, streams
 from coho_toolkit.simulation.compiling import LANES, kernel, part
+from coho_toolkit.simulation.rules import Rules, as_rate, follow_table
 
 POSTERIOR, PRODUCTIVITY, CAPACITY, LENGTH, SHARED, FRESHWATER, MARINE, HARVEST = range(1000, 1008)
 
@@ -39,14 +40,6 @@ class Metapopulation(NamedTuple):
     min_spawners: float
 
 
-class Rules(NamedTuple):
-    """Each rule's target is its base plus rises, each phased in as the forecast goes from a start to an end."""
-
-    base: FloatArray  # (rule,)
-    is_quota: BoolArray  # (rule,): the target is in fish, and not a rate
-    rises: FloatArray  # (rule, rise, 3): start, end, height
-
-
 class Populations(NamedTuple):
     """What differs among trials, each as (block, population, lane)."""
 
@@ -70,7 +63,7 @@ def simulate(
 
     The totals are recruits, catch and spawners. Inside, abundances are per km.
     """
-    n_rules, count = rules.base.size, populations.km.shape[1]
+    n_rules, count = rules.cap.size, populations.km.shape[1]
     keys = np.empty(LANES, dtype=np.uint64)
     lines = np.empty((n_rules, model.generation, count, LANES))
     empty_years, fished_years = np.empty((n_rules, count, LANES)), np.empty((n_rules, LANES))
@@ -78,7 +71,7 @@ def simulate(
     scores, freshwater, marine = streams.normal_rows(4), streams.normal_rows(count), streams.normal_rows(count)
     harvest, trends, forecast_error = streams.normal_rows(count), np.zeros((2, LANES)), np.empty(LANES)
     recruits, catch, spawners = np.empty(LANES), np.empty(LANES), np.empty(LANES)
-    target, strays, total_km = np.empty(LANES), np.empty(LANES), np.empty(LANES)
+    forecast, target, strays, total_km = np.empty(LANES), np.empty(LANES), np.empty(LANES), np.empty(LANES)
 
     for block in range(measures.shape[0]):
         streams.fill_keys(seed, first_block + block, keys)
@@ -100,7 +93,7 @@ def simulate(
             for rule in range(n_rules):
                 fish, own = lines[rule, year % model.generation], measures[block, rule]
                 _recruit(alpha, beta, km, survival, fish, recruits)
-                _set_target(rules, rule, recruits, forecast_error, target)
+                _set_target(rules, rule, recruits, forecast_error, forecast, target)
                 _fish_and_stray(model, km, target, errors, fish, catch, strays)
                 _spawn(km, total_km, floor, strays, fish, spawners)
                 _watch(model, fish, empty_years[rule], own[_FAILURE])
@@ -179,19 +172,16 @@ def _recruit(
 
 
 @part
-def _set_target(rules: Rules, rule: int, recruits: FloatArray, forecast_error: FloatArray, target: FloatArray) -> None:
-    target[:] = rules.base[rule]
-    for rise in range(rules.rises.shape[1]):
-        start, end, height = rules.rises[rule, rise, 0], rules.rises[rule, rise, 1], rules.rises[rule, rise, 2]
-        slope = 1 / (end - start) if end > start else 0.0
+def _set_target(
+    rules: Rules, rule: int, recruits: FloatArray, error: FloatArray, forecast: FloatArray, target: FloatArray
+) -> None:
+    """A quota is set from the forecast, and taken from the true recruits."""
+    for lane in range(LANES):
+        forecast[lane] = recruits[lane] * error[lane]
+    follow_table(rules, rule, forecast, target)
+    if rules.in_fish[rule]:
         for lane in range(LANES):
-            forecast = recruits[lane] * forecast_error[lane]
-            target[lane] += height * (
-                1.0 if forecast >= end else elementary.clamp((forecast - start) * slope, 0.0, 1.0)
-            )
-    if rules.is_quota[rule]:
-        for lane in range(LANES):
-            target[lane] /= recruits[lane] if recruits[lane] > 1e-100 else 1e-100
+            target[lane] = as_rate(target[lane], recruits[lane])
 
 
 @part

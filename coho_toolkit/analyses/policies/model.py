@@ -1,18 +1,19 @@
 """Runs harvest rules through the metapopulation model, in every scenario (Res. Doc. 2014/090)."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice, pairwise
+from collections.abc import Iterator, Mapping
+from itertools import islice
 
 import numpy as np
 
 from coho_toolkit.analyses.policies import metapopulation
 from coho_toolkit.analyses.policies.inputs import PolicyScenario
-from coho_toolkit.analyses.policies.metapopulation import MEASURES, Metapopulation, Populations, Rules
+from coho_toolkit.analyses.policies.metapopulation import MEASURES, Metapopulation, Populations
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.engines.context import Context
 from coho_toolkit.inputs.settings.regional import Rule
 from coho_toolkit.simulation import streams
 from coho_toolkit.simulation.compiling import LANES, blocks
+from coho_toolkit.simulation.rules import HarvestRule, as_arrays, stepped
 from coho_toolkit.simulation.scoring import require_numbers
 
 _BLOCKS_A_TASK = 8
@@ -45,11 +46,11 @@ def _measures(scenario: PolicyScenario, task: tuple[int, range]) -> FloatArray:
 
 
 def _simulate(scenario: PolicyScenario, seed: int, share: range, with_totals: bool) -> tuple[FloatArray, FloatArray]:
-    rules = list(scenario.settings.rules.values())
+    rules = [_harvest_rule(rule) for rule in scenario.settings.rules.values()]
     measures = np.empty((len(share), len(rules), len(MEASURES), LANES))
     totals = np.empty((len(share) * with_totals, len(rules), scenario.settings.years, 3, LANES))
     populations = draw_populations(scenario, seed, share)
-    metapopulation.simulate(_model(scenario), _as_arrays(rules), populations, seed, share.start, measures, totals)
+    metapopulation.simulate(_model(scenario), as_arrays(rules), populations, seed, share.start, measures, totals)
     require_numbers(measures[:, :, MEASURES.index("escapement")])
     return measures, totals
 
@@ -84,20 +85,11 @@ def draw_populations(scenario: PolicyScenario, seed: int, share: range) -> Popul
     )
 
 
-def _as_arrays(rules: Sequence[Rule]) -> Rules:
-    shapes = [_base_and_rises(rule) for rule in rules]
-    rises = np.zeros((len(rules), max(len(own) for _, own in shapes), 3))
-    for row, (_, own) in zip(rises, shapes, strict=True):
-        row[: len(own)] = np.reshape(own, (-1, 3))
-    is_quota = np.array([rule.kind == "quota" for rule in rules])
-    return Rules(np.array([base for base, _ in shapes], dtype=float), is_quota, rises)
-
-
-def _base_and_rises(rule: Rule) -> tuple[float, list[tuple[float, float, float]]]:
+def _harvest_rule(rule: Rule) -> HarvestRule:
     if rule.rate is not None:
-        return rule.rate, []
+        return HarvestRule([(0.0, rule.rate)])
     if levels := rule.rates or rule.quotas:
-        steps = zip(rule.breaks or (), pairwise(levels), strict=True)
-        return levels[0], [(at, at, above - below) for at, (below, above) in steps]
+        rows = list(zip([0.0, *(rule.breaks or ())], levels, strict=True))
+        return HarvestRule(stepped(rows), in_fish=rule.kind == "quota")
     assert rule.r_min is not None and rule.r_max is not None and rule.h_min is not None and rule.h_max is not None
-    return rule.h_min, [(rule.r_min, rule.r_max, rule.h_max - rule.h_min)]
+    return HarvestRule([(rule.r_min, rule.h_min), (rule.r_max, rule.h_max)])

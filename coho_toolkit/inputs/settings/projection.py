@@ -1,6 +1,6 @@
 """The [projection] table. A value left at None is estimated from the data."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
@@ -64,29 +64,12 @@ class Binning(Section):
     required_share: Annotated[float, Field(gt=0, le=1)] = 1.0
 
 
-class Projection(Binning):
-    trials: Trials = 20_000
-    precision: Probability | None = None
-    max_trials: Trials = 5_000_000
-    years: Annotated[Years, Field(ge=1)] = 30
-    discard: Years | None = None
-    warm_up: Years | None = None
-    initial_spawners: Annotated[PerUnit[Positive] | None, ByUnit] = None
+class Dynamics(Section):
+    """The keys that say how fish recruit and return, in any table that simulates them."""
+
+    table_name: ClassVar[str]
 
     parameters: Literal["draws", "point"] = "draws"
-    draws: dict[str, TableFile] = {}
-    drop_undefined_draws: bool = False
-    lower_benchmark: Annotated[
-        Annotated[
-            Annotated[Literal["draw", "point"], Tag("<word>")]
-            | Annotated[Positive, Tag("<value>")]
-            | Annotated[dict[str, Positive], Tag("<table>")],
-            Discriminator(shape_of),
-        ],
-        ByUnit,
-    ] = "draw"
-    generational_means: bool = False
-
     bias_correction: bool = True
     correlation: (
         Annotated[
@@ -101,7 +84,6 @@ class Projection(Binning):
     repair_correlation: bool = True
     autocorrelation: Annotated[float, Field(gt=-1, lt=1)] = 0.0
     sigma_is: Literal["total", "innovation"] = "total"
-    gamma_sd: NonNegative = 0.0
     survival: Survival = Survival()
 
     ages: Annotated[list[Annotated[int, Field(ge=1, le=limits.OLDEST_AGE)]], Field(min_length=1)] | None = None
@@ -109,7 +91,6 @@ class Projection(Binning):
     age_tau: Annotated[PerUnit[Annotated[float, Field(ge=0, le=10)]] | None, ByUnit] = None
     shared_age_deviations: bool = True
 
-    exploitation: Exploitation = Exploitation()
     recruit_cap: Annotated[
         Annotated[
             Annotated[Literal["observed", "srep", "none"], Tag("<word>")]
@@ -123,6 +104,40 @@ class Projection(Binning):
     cap_multiple: Positive | None = None
     extinction_threshold: NonNegative = 1e-4
 
+    @model_validator(mode="after")
+    def _ages_in_order(self) -> Self:
+        if self.ages is not None and self.ages != sorted(set(self.ages)):
+            raise ValueError("list the ages once each, from the youngest")
+        return self
+
+
+class Projection(Dynamics, Binning):
+    table_name = "projection"
+
+    trials: Trials = 20_000
+    precision: Probability | None = None
+    max_trials: Trials = 5_000_000
+    years: Annotated[Years, Field(ge=1)] = 30
+    discard: Years | None = None
+    warm_up: Years | None = None
+    initial_spawners: Annotated[PerUnit[Positive] | None, ByUnit] = None
+
+    draws: dict[str, TableFile] = {}
+    drop_undefined_draws: bool = False
+    lower_benchmark: Annotated[
+        Annotated[
+            Annotated[Literal["draw", "point"], Tag("<word>")]
+            | Annotated[Positive, Tag("<value>")]
+            | Annotated[dict[str, Positive], Tag("<table>")],
+            Discriminator(shape_of),
+        ],
+        ByUnit,
+    ] = "draw"
+    generational_means: bool = False
+
+    gamma_sd: NonNegative = 0.0
+    exploitation: Exploitation = Exploitation()
+
     averages: dict[str, Annotated[dict[str, Positive], Field(min_length=1)]] = {}
     scenarios: dict[str, dict[str, Any]] = {}
     grid: dict[str, Any] = {}
@@ -132,6 +147,4 @@ class Projection(Binning):
     def _consistent(self) -> Self:
         if self.discard is not None and self.discard >= self.years:
             raise ValueError(f"discard = {self.discard} leaves none of the {self.years} years; lower it")
-        if self.ages is not None and self.ages != sorted(set(self.ages)):
-            raise ValueError("list the ages once each, from the youngest")
         return self

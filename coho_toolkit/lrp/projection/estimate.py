@@ -18,12 +18,13 @@ from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.projection.binning import Binned, Counts, pool, read_off
 from coho_toolkit.lrp.projection.own_draws import benchmark_from_draws
-from coho_toolkit.lrp.projection.planning import Planner
+from coho_toolkit.lrp.projection.planning import plan_projection
 from coho_toolkit.lrp.projection.results import ProjectionResult
 from coho_toolkit.lrp.projection.support import benchmarks_to_project, require_projectable
 from coho_toolkit.lrp.projection.trials import Plan, count_trials, trajectories
 from coho_toolkit.messages import Message, joined, say, sentences
 from coho_toolkit.recruitment.population import Population
+from coho_toolkit.simulation.choices import Choices
 from coho_toolkit.simulation.compiling import LANES, blocks
 from coho_toolkit.verdicts import Lrp, no_estimates
 
@@ -52,12 +53,12 @@ def project(smu: Smu, benchmarks: Mapping[str, Benchmark], context: Context) -> 
         runs: dict[str, _Run] = {}
         reasons: dict[str, Message] = {}
         for name in (*benchmarks_to_project(settings), *smu.draws):
-            warnings: list[str] = []
+            warnings: list[Message] = []
             try:
                 benchmark = _benchmark(smu, name, settings, benchmarks, refitted, context)
-                planner = Planner(benchmark.population, settings.projection, warnings=warnings)
-                plan = planner.plan(benchmark, context.seed_for("projection"))
-                runs[name] = _Run(plan, planner.resolved, distrust(benchmark.diagnostics))
+                choices = Choices(benchmark.population, settings.projection, warnings=warnings)
+                plan = plan_projection(choices, benchmark, context.seed_for("projection"))
+                runs[name] = _Run(plan, choices.resolved, distrust(benchmark.diagnostics))
             except CannotError as error:
                 reasons[name] = error.reason
                 left_out = say("projection.left_out", "Benchmark {benchmark} was not projected.", benchmark=name)
@@ -90,7 +91,7 @@ def _benchmark(
     assert settings.projection is not None
     require_projectable(smu, settings.benchmarks.get(name))
     if name in smu.draws:
-        return benchmark_from_draws(Population.counted(smu), smu.draws[name], settings.projection.survival)
+        return benchmark_from_draws(Population.counted(smu), smu.draws[name], settings.projection)
     wanted = settings.benchmarks[name]
     if wanted == smu.settings.benchmarks[name]:
         return benchmarks[name]

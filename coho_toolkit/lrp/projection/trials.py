@@ -40,13 +40,27 @@ class Plan:
         return self.step * np.arange(self.discard + 1, self.model.years + 1)
 
     @cached_property
-    def table(self) -> FloatArray:
-        """(draw, field, unit): the fields of Trials, and then the lower benchmark."""
+    def parameters(self) -> Trials:
+        """What a trial takes from its draw, each as (draw, unit)."""
         draws = self.draws
-        at_full_survival = draws.log_alpha - draws.gamma * draws.reference_log_survival
-        own = lower_benchmarks(draws, self.forms) if self.lower_benchmark is None else self.lower_benchmark
-        columns = (at_full_survival, draws.beta, draws.sigma, draws.gamma, self.recruit_cap, self.initial_spawners, own)
-        return np.stack(np.broadcast_arrays(*columns), axis=1)
+        return Trials(
+            log_alpha=draws.log_alpha - draws.gamma * draws.reference_log_survival,
+            beta=draws.beta,
+            sigma=draws.sigma,
+            gamma=draws.gamma,
+            recruit_cap=self._for_each_draw(self.recruit_cap),
+            initial_spawners=self._for_each_draw(self.initial_spawners),
+        )
+
+    @cached_property
+    def lower_by_draw(self) -> FloatArray:
+        """The lower benchmarks, as (draw, unit)."""
+        if self.lower_benchmark is None:
+            return lower_benchmarks(self.draws, self.forms)
+        return self._for_each_draw(self.lower_benchmark)
+
+    def _for_each_draw(self, values: FloatArray) -> FloatArray:
+        return np.broadcast_to(values, self.draws.beta.shape).copy()
 
 
 @dataclass(frozen=True)
@@ -61,9 +75,9 @@ class Chunk:
 
 def draw_trials(plan: Plan, first_block: int, count: int) -> tuple[Trials, FloatArray]:
     """The parameters and lower benchmarks of `count` blocks, as (block, unit, lane)."""
-    picks = streams.pick_draws(plan.seed, first_block, count, len(plan.table))
-    *fields, lower = np.ascontiguousarray(plan.table.take(picks, axis=0).transpose(2, 0, 3, 1))
-    trials = Trials(*fields)
+    picks = streams.pick_draws(plan.seed, first_block, count, len(plan.lower_by_draw))
+    trials = Trials._make(streams.by_lane(values, picks) for values in plan.parameters)
+    lower = streams.by_lane(plan.lower_by_draw, picks)
     if not plan.gamma_sd.any():
         return trials, lower
     shift = plan.gamma_sd[:, None] * streams.variates(
@@ -78,7 +92,7 @@ def draw_trials(plan: Plan, first_block: int, count: int) -> tuple[Trials, Float
 
 def chunks(plan: Plan, trials: range) -> Iterator[Chunk]:
     """The blocks that hold these trials; the first and the last may hold others too."""
-    years, units = plan.model.years, plan.table.shape[2]
+    years, units = plan.model.years, len(plan.forms)
     size = max(1, _CHUNK_VALUES // (years * units * LANES))
     spawners, (aggregate, above) = np.empty((size, years, units, LANES)), np.empty((2, size, years, LANES))
     for first in range(trials.start // LANES, blocks(trials.stop), size):

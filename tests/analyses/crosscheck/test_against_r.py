@@ -8,8 +8,8 @@ from support import EXAMPLE, ROOT, fixed, pick, read, reference, ricker, run, si
 
 import coho_toolkit as coho
 from coho_toolkit.engines.r import R
-from coho_toolkit.lrp.projection import planning
 from coho_toolkit.recruitment import ricker as exact
+from coho_toolkit.simulation import survival
 
 TEMPLATE = Path(__file__).with_name("small_template.cpp").read_text(encoding="utf-8")
 
@@ -56,7 +56,7 @@ def test_a_perturbed_benchmark_exits_1(r, tmp_path, monkeypatch):
 
 
 def test_a_perturbed_operating_model_exits_1(r, tmp_path, monkeypatch):
-    monkeypatch.setattr(planning, "SURVIVAL_SCORES", planning.SURVIVAL_SCORES + 0.1)
+    monkeypatch.setattr(survival, "SURVIVAL_SCORES", survival.SURVIVAL_SCORES + 0.1)
     failed = pick(crosscheck(tmp_path, EXAMPLE, "--benchmark", "ricker", status=1), passed=False)
     assert "projection_success_share" in set(failed["quantity"])
 
