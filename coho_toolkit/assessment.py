@@ -103,7 +103,7 @@ def _warn_about(name: str, benchmark: Benchmark, context: Context) -> None:
             context.warn(
                 say("warning.unit", "Benchmark {benchmark}, {unit}: {note}", benchmark=name, unit=unit, note=note)
             )
-    if warning := distrust(benchmark.diagnostics):
+    if warning := distrust([check for check in benchmark.diagnostics if check.cu is None]):  # the others are above
         context.warn(say("warning.benchmark", "Benchmark {benchmark}: {note}", benchmark=name, note=warning))
 
 

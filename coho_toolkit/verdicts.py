@@ -48,6 +48,7 @@ class Diagnostic(NamedTuple):
     value: float
     passed: bool | None = None
     note: str | None = None
+    cu: str | None = None  # where each unit has a fit of its own
 
 
 class Lrp(NamedTuple):

@@ -97,6 +97,8 @@ def assessment_results(command: str, assessment: Assessment, context: Context) -
     for name, benchmark in assessment.benchmarks.items():
         for fit in benchmark.fits:
             estimated.setdefault("benchmarks", {}).setdefault(name, {}).update(fit.data.describe())
+        if benchmark.described:
+            estimated.setdefault("benchmarks", {}).setdefault(name, {}).update(benchmark.described)
     for result in assessment.projections:
         if result.resolved:
             estimated.setdefault("projection", {}).setdefault(result.scenario, {})[result.benchmark] = result.resolved

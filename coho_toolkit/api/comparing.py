@@ -21,7 +21,8 @@ def compare_models(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Result
         for name, benchmark in assessment.benchmarks.items():
             population = benchmark.population
             units = [population.recruitment[unit] for unit in population.fitted()]
-            if len(population.joint) == 1 and all(unit.draws is not None for unit in units):
+            is_one_fit = len(population.joint) == 1 and not population.abundance  # the scores take recruits as known
+            if is_one_fit and all(unit.draws is not None for unit in units):
                 models[name] = benchmark, performance(units, context.seed_for("replicates", name), context.interval)
             else:
                 context.warn(

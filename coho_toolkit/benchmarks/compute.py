@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from coho_toolkit.benchmarks.distribution import distribution
 from coho_toolkit.benchmarks.fixed import fixed
 from coho_toolkit.benchmarks.habitat import habitat
 from coho_toolkit.benchmarks.percentile import percentile
+from coho_toolkit.benchmarks.state_space import state_space
 from coho_toolkit.benchmarks.stock_recruit import stock_recruit
 from coho_toolkit.benchmarks.types import Benchmark, Findings, no_benchmark
 from coho_toolkit.engines.context import Context
@@ -18,12 +20,14 @@ from coho_toolkit.inputs.settings.benchmarks import (
     Habitat,
     Percentile,
     SingleMethod,
+    StateSpace,
     StockRecruit,
     parts_of,
 )
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.messages import Message, say
 from coho_toolkit.recruitment.population import Population
+from coho_toolkit.recruitment.state_space.estimated import with_estimates
 
 
 def without_benchmarks(smu: Smu, reason: Message) -> Benchmark:
@@ -53,6 +57,8 @@ def _findings(
         case StockRecruit():
             seed = context.seed_for("posterior", *purpose) if posterior or settings.estimator != "mle" else None
             return stock_recruit(smu.broods, names, settings, context, seed)
+        case StateSpace():
+            return state_space(smu, units, settings, context, partial(context.seed_for, "posterior", purpose[0]))
         case Habitat():
             seeds = [context.seed_for(purpose[0], name) for name in names]
             return habitat(units, smu.sites, settings, seeds, context.interval)
@@ -74,8 +80,9 @@ def _with_part(benchmark: Benchmark, settings: SingleMethod, found: Findings) ->
         joint=[*before.joint, *(fit.data.names for fit in found.fits)],
     )
     return Benchmark(
-        population,
+        with_estimates(population, found.abundance, found.broods),
         units={**benchmark.units, **found.units},
         fits=[*benchmark.fits, *found.fits],
         diagnostics=[*benchmark.diagnostics, *found.diagnostics],
+        described={**benchmark.described, **found.described},
     )

@@ -1,13 +1,14 @@
 """One unit's benchmarks and parameters, as rows, from any fitted Recruitment."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.benchmarks.types import Estimate, UnitBenchmark, from_estimates, no_benchmark, summarise
 from coho_toolkit.messages import Message, say, sentences
-from coho_toolkit.recruitment.covariates import PREFIX
+from coho_toolkit.recruitment.covariates import PREFIX, Design
 from coho_toolkit.recruitment.curves import Curves
 from coho_toolkit.recruitment.population import FittedBroods, Recruitment
 from coho_toolkit.verdicts import Interval
@@ -65,3 +66,18 @@ def benchmark_of(
     ]
     note = sentences(_if_short(fitted), warning if estimator != "mle" else None)
     return from_estimates(at_mode + rows, estimator, note, drawn["lower_benchmark"])
+
+
+def with_references(benchmark: UnitBenchmark, unit: str, design: Design) -> UnitBenchmark:
+    """Each coefficient's row says at what value of its covariate the benchmarks hold."""
+    notes = {
+        PREFIX + name: say(
+            "fit.covariate_reference",
+            "The benchmarks hold where {covariate} is {value:.4g}.",
+            covariate=name,
+            value=round(design.reference(unit, name), 12) + 0.0,  # the mean of anomalies is 0, not -1e-17
+        )
+        for name in design.covariates
+    }
+    rows = [row._replace(note=sentences(notes.get(row.quantity), row.note)) for row in benchmark.estimates]
+    return replace(benchmark, estimates=rows)

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from coho_toolkit.benchmarks.of_curves import PARAMETERS, benchmark_of, quantities
-from coho_toolkit.benchmarks.types import Estimate, Findings, UnitBenchmark, no_benchmark
+from coho_toolkit.benchmarks.of_curves import PARAMETERS, benchmark_of, quantities, with_references
+from coho_toolkit.benchmarks.types import Estimate, Findings, no_benchmark
 from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.convergence import distrust
 from coho_toolkit.engines.mode import Mode
@@ -16,7 +16,7 @@ from coho_toolkit.inputs.series import Broods
 from coho_toolkit.inputs.settings.base import for_unit
 from coho_toolkit.inputs.settings.benchmarks import StockRecruit
 from coho_toolkit.inputs.settings.stock_recruit import CapacityPrior
-from coho_toolkit.messages import Message, say, sentences
+from coho_toolkit.messages import Message, say
 from coho_toolkit.recruitment.covariates import PREFIX
 from coho_toolkit.recruitment.data import FitData, usable_broods
 from coho_toolkit.recruitment.fit import Fit, Posterior, curves_at, fit_mode, fit_posterior
@@ -63,23 +63,8 @@ def _findings(fit: Fit, diagnostics: list[Diagnostic], interval: Interval) -> Fi
         name: benchmark_of(recruitment[name], data.settings.estimator, rows, distrust(diagnostics), shared, interval)
         for name, rows in zip(data.names, at_mode, strict=True)
     }
-    units = {name: _with_references(each, name, data) for name, each in units.items()}
+    units = {name: with_references(each, name, data.design) for name, each in units.items()}
     return Findings(units, recruitment, [fit], diagnostics)
-
-
-def _with_references(benchmark: UnitBenchmark, unit: str, data: FitData) -> UnitBenchmark:
-    """Each coefficient's row says at what value of its covariate the benchmarks hold."""
-    notes = {
-        PREFIX + name: say(
-            "fit.covariate_reference",
-            "The benchmarks hold where {covariate} is {value:.4g}.",
-            covariate=name,
-            value=round(data.design.reference(unit, name), 12) + 0.0,  # the mean of anomalies is 0, not -1e-17
-        )
-        for name in data.settings.covariates
-    }
-    rows = [row._replace(note=sentences(notes.get(row.quantity), row.note)) for row in benchmark.estimates]
-    return replace(benchmark, estimates=rows)
 
 
 def _fit(data: FitData, seed: int | None, context: Context) -> tuple[Fit, list[Diagnostic]]:

@@ -1,18 +1,19 @@
 """What every benchmark method returns."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from coho_toolkit.arrays import FloatArray, evenly
 from coho_toolkit.benchmarks.sampling_error import SamplingError
 from coho_toolkit.errors import CannotError
+from coho_toolkit.inputs.series import Broods
 from coho_toolkit.messages import Message, joined, say, sentences
 from coho_toolkit.recruitment.curves import Curves
 from coho_toolkit.recruitment.fit import Fit
-from coho_toolkit.recruitment.population import Population, Recruitment
+from coho_toolkit.recruitment.population import Abundance, Population, Recruitment
 from coho_toolkit.verdicts import Diagnostic, Interval
 
 CROSSED = say(
@@ -59,6 +60,14 @@ class UnitBenchmark:
     sampling_error: SamplingError | None = None  # of a lower benchmark that is a percentile
     curves: Curves | None = None  # draws behind a benchmark that was not fitted; they may have no residual SD
 
+    def with_note(self, note: Message | None) -> "UnitBenchmark":
+        """With a further note, which is also put on the rows of its benchmarks."""
+        rows = [
+            row._replace(note=sentences(row.note, note)) if row.quantity.endswith("_benchmark") else row
+            for row in self.estimates
+        ]
+        return replace(self, estimates=rows, note=sentences(self.note, note))
+
 
 @dataclass(frozen=True)
 class Findings:
@@ -68,6 +77,10 @@ class Findings:
     recruitment: dict[str, Recruitment] = field(default_factory=dict)
     fits: list[Fit] = field(default_factory=list)
     diagnostics: list[Diagnostic] = field(default_factory=list)
+    # From a model that estimates the fish themselves, one unit at a time.
+    abundance: dict[str, Abundance] = field(default_factory=dict)
+    broods: dict[str, Broods] = field(default_factory=dict)
+    described: dict[str, dict[str, Any]] = field(default_factory=dict)  # what it took from the data, for run.json
 
 
 @dataclass(frozen=True)
@@ -78,6 +91,7 @@ class Benchmark:
     units: Mapping[str, UnitBenchmark]
     fits: list[Fit] = field(default_factory=list)  # for what refits or compares the model itself
     diagnostics: list[Diagnostic] = field(default_factory=list)
+    described: Mapping[str, dict[str, Any]] = field(default_factory=dict)  # of the units that are in none of `fits`
 
     def joint_draws(self, most: int) -> dict[str, FloatArray]:
         """Equally many draws of each uncertain lower benchmark, from the same places in each sample."""

@@ -2,10 +2,20 @@
 
 from collections.abc import Collection, Iterator
 
+import numpy as np
+
 from coho_toolkit.inputs import limits
 from coho_toolkit.inputs.series import ages_at_return
 from coho_toolkit.inputs.settings.base import for_unit, named_units
-from coho_toolkit.inputs.settings.benchmarks import Distribution, Habitat, SingleMethod, StockRecruit, parts_of
+from coho_toolkit.inputs.settings.benchmarks import (
+    Distribution,
+    Habitat,
+    SingleMethod,
+    StateSpace,
+    StockRecruit,
+    parts_of,
+)
+from coho_toolkit.inputs.settings.features import Feature
 from coho_toolkit.inputs.settings.projection import CorrelationMatrix, Projection
 from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.smu import Smu
@@ -52,6 +62,8 @@ def _benchmark(smu: Smu, method: SingleMethod) -> Iterator[str]:
         for key, value in method.capacity_prior or ():
             yield from _lacking(f".capacity_prior.{key}", value, fitted)
         yield from _covariates(smu, method, fitted)
+    elif isinstance(method, StateSpace):
+        yield from _state_space(smu, method, names)
     elif isinstance(method, Distribution):
         if smu.subpopulations is None:
             yield ": the distribution method needs sub-populations. Name that column as spawners.columns.subpopulation."
@@ -67,11 +79,23 @@ def _benchmark(smu: Smu, method: SingleMethod) -> Iterator[str]:
                 yield ".area_model: there are no areas. Give watershed_area, or a [sites] file with that column."
 
 
-def _covariates(smu: Smu, method: StockRecruit, fitted: Collection[str]) -> Iterator[str]:
+def _state_space(smu: Smu, method: StateSpace, names: Collection[str]) -> Iterator[str]:
+    if smu.settings.ages is None:
+        yield ': a state-space model needs ages. Add [ages] with file = "NAME.csv", or age = 4 if all return at that age.'
+    if np.isnan(smu.spawners.catch).all():
+        yield ": a state-space model needs the catch of each year. Add a catch column to the spawners, with 0 for none."
+    if method.covariates and smu.settings.recruits is None:
+        yield '.covariates: they are read by brood year. Add [recruits] with file = "NAME.csv".'
+    yield from (f".priors.{problem}" for problem in method.priors.lacking(names))
+    yield from _covariates(smu, method, [name for name in names if name in smu.broods])
+
+
+def _covariates(smu: Smu, method: StockRecruit | StateSpace, fitted: Collection[str]) -> Iterator[str]:
+    brood_years = method.brood_years if isinstance(method, StockRecruit) else None
     for name, covariate in method.covariates.items():
         yield from _lacking(f".covariates.{name}.reference", covariate.reference, fitted)
         for unit in fitted:
-            broods = smu.broods[unit].between(*(method.brood_years or (None, None)))
+            broods = smu.broods[unit].between(*(brood_years or (None, None)))
             values = broods.covariates.get(covariate.column or name)
             if values is None:
                 yield f".covariates.{name}: only a scenario names it. Name it in a benchmark of the file too."
@@ -133,13 +157,22 @@ def _projection(smu: Smu, settings: Settings, projection: Projection) -> Iterato
     if isinstance(projection.correlation, CorrelationMatrix):
         yield from _lacking(".correlation.cus", dict.fromkeys(projection.correlation.cus, 0), names)
     has_rates = any((broods.exploitation >= 0).any() for broods in smu.broods.values())
-    if projection.exploitation.mean is None and not has_rates:
+    if projection.exploitation.mean is None and not has_rates and not _all_from_returns(settings):
         yield ".exploitation.mean: the data hold no exploitation rates. Give it, like exploitation.mean = 0.2."
     yield from _ages(smu, projection)
 
 
+def _all_from_returns(settings: Settings) -> bool:
+    """Whether every curve comes from a state-space model, which estimates exploitation rates and ages itself."""
+    parts = [part for benchmark in settings.benchmarks.values() for part in parts_of(benchmark)]
+    with_curves = {part.method for part in parts if Feature.CURVE in part.model}
+    return with_curves == {"state_space"} and not (settings.projection and settings.projection.draws)
+
+
 def _ages(smu: Smu, projection: Projection) -> Iterator[str]:
     observed = ages_at_return(smu.broods.values(), smu.spawners, smu.settings.generation)
+    if _all_from_returns(smu.settings):
+        observed = sorted({age for name, each in smu.ages.items() if name in smu.spawners.names for age in each.ages})
     ages = projection.ages or observed
     if projection.survival.lags is not None and len(projection.survival.lags) != len(ages):
         yield f".survival.lags: give one lag for each of the ages {listed(ages)}."

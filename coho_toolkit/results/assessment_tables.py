@@ -12,7 +12,7 @@ from coho_toolkit.lrp.bayes.estimate import BayesResult
 from coho_toolkit.lrp.logistic.diagnostics import influence
 from coho_toolkit.lrp.logistic.estimate import LogisticResult
 from coho_toolkit.recruitment.population import Population
-from coho_toolkit.results import projection_tables
+from coho_toolkit.results import abundance_tables, projection_tables
 from coho_toolkit.results.frames import Piece, frame
 from coho_toolkit.status.chance import MONTE_CARLO_ONLY, Chance, chance_below
 from coho_toolkit.status.fishery import fishery_by_year
@@ -39,6 +39,7 @@ def tabulate(assessment: Assessment) -> dict[str, pl.DataFrame]:
             pieces["recruitment_curve"] = (
                 piece for name, each in benchmarks for piece in _fitted_curves(name, each.population, interval)
             )
+    pieces.update(abundance_tables.pieces({name: each.population for name, each in benchmarks}, interval))
     if steps != {"status"}:
         pieces["diagnostics"] = _diagnostics(assessment)
     if steps != {"benchmarks"}:
@@ -112,9 +113,9 @@ def _fitted_curves(name: str, population: Population, interval: Interval) -> Ite
 
 def _diagnostics(assessment: Assessment) -> Iterator[Piece]:
     for name, benchmark in assessment.benchmarks.items():
-        yield from (
-            {"benchmark": name, "method": "stock_recruit", **check._asdict()} for check in benchmark.diagnostics
-        )
+        for check in benchmark.diagnostics:
+            method = benchmark.population.models[check.cu].method if check.cu else "stock_recruit"
+            yield {"benchmark": name, "method": method, **check._asdict()}
     for name, result in assessment.logistic.items():
         yield from ({"benchmark": name, "method": "logistic", **check._asdict()} for check in result.diagnostics)
     for name, bayes in assessment.logistic_bayes.items():

@@ -77,6 +77,21 @@ SCHEMAS = {
             "passed": pl.Boolean,
             "note": pl.String,
             "scenario": pl.String,
+            "cu": pl.String,
+        }
+    ),
+    "abundance": pl.Schema(
+        {"benchmark": pl.String, **UNIT, "year": pl.Int64, "quantity": pl.String, "observed": pl.Float64, **ESTIMATE}
+    ),
+    "age_fit": pl.Schema(
+        {
+            "benchmark": pl.String,
+            **UNIT,
+            "year": pl.Int64,
+            "age": pl.Int64,
+            "sample_size": pl.Float64,
+            "observed": pl.Float64,
+            **ESTIMATE,
         }
     ),
     "aggregate": pl.Schema(

@@ -16,6 +16,7 @@ from coho_toolkit.inputs.settings.base import (
     shape_of,
 )
 from coho_toolkit.inputs.settings.features import Feature
+from coho_toolkit.inputs.settings.state_space import StateSpace as StateSpace
 from coho_toolkit.inputs.settings.stock_recruit import Sampling as Sampling
 from coho_toolkit.inputs.settings.stock_recruit import StockRecruit as StockRecruit
 from coho_toolkit.text import did_you_mean
@@ -111,7 +112,7 @@ class Habitat(Method):
         return {} if self.sigma is None else {Feature.CURVE: "sigma"}
 
 
-METHODS = ("stock_recruit", "habitat", "percentile", "distribution", "fixed", "mixed")
+METHODS = ("stock_recruit", "state_space", "habitat", "percentile", "distribution", "fixed", "mixed")
 
 
 def _method_of(value: Any) -> str:
@@ -128,6 +129,7 @@ def method_problem(value: Any) -> str:
 
 SingleMethod = (
     Annotated[StockRecruit, Tag("<stock_recruit>")]
+    | Annotated[StateSpace, Tag("<state_space>")]
     | Annotated[Habitat, Tag("<habitat>")]
     | Annotated[Percentile, Tag("<percentile>")]
     | Annotated[Distribution, Tag("<distribution>")]

@@ -16,7 +16,7 @@ from coho_toolkit.inputs.settings.base import (
     Section,
     YearRange,
 )
-from coho_toolkit.inputs.settings.benchmarks import BenchmarkSettings, StockRecruit, parts_of
+from coho_toolkit.inputs.settings.benchmarks import BenchmarkSettings, StateSpace, StockRecruit, parts_of
 from coho_toolkit.inputs.settings.files import AgesFile, SitesFile, SpawnersFile, TableFile
 from coho_toolkit.inputs.settings.harvest import Harm, Harvest
 from coho_toolkit.inputs.settings.projection import Projection
@@ -106,7 +106,9 @@ class Settings(Section):
     def covariate_columns(self) -> list[str]:
         """The headings of the brood table that some benchmark takes as a covariate."""
         parts = [part for benchmark in self.benchmarks.values() for part in parts_of(benchmark)]
-        headings = [each for part in parts if isinstance(part, StockRecruit) for each in part.covariate_columns]
+        headings = [
+            each for part in parts if isinstance(part, StockRecruit | StateSpace) for each in part.covariate_columns
+        ]
         return list(dict.fromkeys(headings))
 
     @property

@@ -1,0 +1,89 @@
+"""Samples state_space.stan for each unit, side by side, and again with smaller steps where it diverges."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from coho_toolkit.arrays import FloatArray
+from coho_toolkit.engines.context import Context
+from coho_toolkit.engines.convergence import convergence
+from coho_toolkit.engines.stan import Draws, FitError, StanEngine
+from coho_toolkit.inputs.series import Broods
+from coho_toolkit.inputs.settings.state_space import StateSpace
+from coho_toolkit.messages import say
+from coho_toolkit.recruitment.state_space.coordinates import Coordinates
+from coho_toolkit.recruitment.state_space.effects import Effects, effects_of
+from coho_toolkit.recruitment.state_space.returns import Returns
+from coho_toolkit.recruitment.state_space.scalars import Scalars
+from coho_toolkit.verdicts import Diagnostic
+
+PROGRAM = "state_space"
+SMALL_STEPS = 0.99  # the adapt_delta of a second try
+
+
+@dataclass(frozen=True)
+class UnitModel:
+    """One unit's model with its data, ready to be sampled."""
+
+    settings: StateSpace
+    coordinates: Coordinates
+    scalars: Scalars
+    effects: Effects | None
+    seed: int
+
+    @classmethod
+    def of(cls, returns: Returns, settings: StateSpace, seed: int, table: Broods | None = None) -> "UnitModel":
+        """`table` holds the covariates. Raises CannotError if they cannot be fitted."""
+        coordinates = Coordinates(returns)
+        effects = effects_of(coordinates, table, settings.covariates)
+        scalars = Scalars(coordinates, settings, effects.priors() if effects else {})
+        return cls(settings, coordinates, scalars, effects, seed)
+
+    @property
+    def returns(self) -> Returns:
+        return self.coordinates.returns
+
+    def for_stan(self) -> dict[str, Any]:
+        covariates = self.effects.matrix() if self.effects else np.empty((len(self.returns.brood_years), 0))
+        return {**self.coordinates.for_stan(), **self.scalars.for_stan(), "covariates": covariates}
+
+    def start(self) -> dict[str, FloatArray]:
+        return {**self.coordinates.start(), **self.scalars.start()}
+
+
+class Sample(NamedTuple):
+    draws: Draws
+    diagnostics: list[Diagnostic]
+    adapt_delta: float  # that of the try which was kept
+
+
+def sample(model: UnitModel, engine: StanEngine, jobs: int) -> Sample:
+    sampling, data, start = model.settings.sampling, model.for_stan(), model.start()
+    draws = engine.sample(PROGRAM, data, start, sampling, model.seed, jobs)
+    if draws.divergences and sampling.adapt_delta < SMALL_STEPS:
+        sampling = sampling.model_copy(update={"adapt_delta": SMALL_STEPS})
+        draws = engine.sample(PROGRAM, data, start, sampling, model.seed, jobs)
+    if not all(np.isfinite(values).all() for values in draws.values.values()):
+        raise FitError(say("fit.not_numbers", "the sampler returned draws that are not numbers"))
+    return Sample(draws, convergence(draws), sampling.adapt_delta)
+
+
+def _attempt(shared: tuple[Any, int], model: UnitModel) -> Sample | FitError:
+    """A worker of a cluster is told only the engine's name, and makes its own."""
+    engine, jobs = shared
+    try:
+        return sample(model, Context(engine=engine).stan(PROGRAM) if isinstance(engine, str) else engine, jobs)  # type: ignore[arg-type]
+    except FitError as error:
+        return error
+
+
+def sample_each(models: Sequence[UnitModel], context: Context) -> Iterator[Sample | FitError]:
+    """In the order of the models. One that fails does not stop the others."""
+    if not models:
+        return iter(())
+    engine = context.stan(PROGRAM)
+    chains_at_once = max(1, context.jobs // len(models))
+    shared = (engine.name, 1) if context.scheduler else (engine, chains_at_once)
+    return context.executor.map(_attempt, ((shared, model) for model in models))
