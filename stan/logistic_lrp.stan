@@ -3,6 +3,8 @@
 functions {
 #include codes.stan
 #include curve_functions.stan
+#include prior_functions.stan
+#include regime_functions.stan
 #include ricker_functions.stan
 }
 data {

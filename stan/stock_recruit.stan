@@ -2,6 +2,8 @@
 functions {
 #include codes.stan
 #include curve_functions.stan
+#include prior_functions.stan
+#include regime_functions.stan
 }
 data {
 #include recruitment_data.stan

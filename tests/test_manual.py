@@ -34,8 +34,17 @@ def test_the_python_example_runs(tmp_path, monkeypatch):
     assert coho.read_results("results").record["seed"] == 2
 
 
+def example_of(table):
+    return next(each[table] for each in map(tomllib.loads, blocks("docs/smu-toml.md", "toml")) if table in each)
+
+
+def test_the_example_of_priors_is_valid():
+    priors = stock_recruit.Priors.model_validate(example_of("benchmarks")["ricker"]["priors"])
+    assert priors.changed == ["log_alpha", "smax", "sigma"]
+
+
 def test_the_scenario_example_is_valid():
-    tables = tomllib.loads(blocks("docs/smu-toml.md", "toml")[0])["projection"]
+    tables = example_of("projection")
     assert len(coho.load_smu(EXAMPLE, {f"projection.{key}": value for key, value in tables.items()}).scenarios) == 7
 
 
@@ -46,7 +55,7 @@ def test_every_key_is_in_the_reference():
         each
         for module in modules
         for each in vars(module).values()
-        if isinstance(each, type) and issubclass(each, BaseModel)
+        if isinstance(each, type) and issubclass(each, BaseModel) and each is not stock_recruit.Density
     ]
     keys = {key for model in models if "regional" not in model.__module__ for key in model.model_fields}
     assert {key for key in keys if not re.search(rf"\b{key}\b", text)} == set()

@@ -20,6 +20,7 @@ from coho_toolkit.messages import Message, say
 from coho_toolkit.recruitment.covariates import PREFIX
 from coho_toolkit.recruitment.data import FitData, usable_broods
 from coho_toolkit.recruitment.fit import Fit, Posterior, curves_at, fit_mode, fit_posterior
+from coho_toolkit.recruitment.regimes import if_not_distinct
 from coho_toolkit.verdicts import Diagnostic, Interval
 
 _BELOW_ZERO = say(
@@ -56,24 +57,30 @@ def stock_recruit(
 def _findings(fit: Fit, diagnostics: list[Diagnostic], interval: Interval) -> Findings:
     data, recruitment = fit.data, fit.recruitment()
     at_mode = list(_mode_rows(data, fit.mode, interval)) if fit.mode else [[]] * len(data.names)
-    shared = {}
-    if fit.posterior and fit.posterior.mu_alpha is not None:
-        shared["mu_alpha"] = fit.posterior.mu_alpha
-    units = {
-        name: benchmark_of(recruitment[name], data.settings.estimator, rows, distrust(diagnostics), shared, interval)
-        for name, rows in zip(data.names, at_mode, strict=True)
-    }
-    units = {name: with_references(each, name, data.design) for name, each in units.items()}
+    units = {}
+    for (name, own), rows in zip(recruitment.items(), at_mode, strict=True):
+        benchmark = benchmark_of(own, data.settings.estimator, rows, distrust(diagnostics), own.more_draws, interval)
+        units[name] = with_references(benchmark, name, data.design).with_note(if_not_distinct(own, interval))
     return Findings(units, recruitment, [fit], diagnostics)
 
 
 def _fit(data: FitData, seed: int | None, context: Context) -> tuple[Fit, list[Diagnostic]]:
-    if not data.settings.has_mode:
+    mode = _mode(data, context)
+    if mode is None:
         sampled = fit_posterior(data, seed or 0, context)
         return Fit(data, sampled.curves.at_means(), None, sampled), sampled.diagnostics
-    mode = fit_mode(data, context)
     posterior, diagnostics = (None, []) if seed is None else _posterior(data, seed, context)
     return Fit(data, curves_at(data, mode.point()), mode, posterior), diagnostics
+
+
+def _mode(data: FitData, context: Context) -> Mode | None:
+    """None where the model has none, or where these data give none and the posterior is the estimator anyway."""
+    try:
+        return fit_mode(data, context) if data.settings.has_mode else None
+    except FitError:
+        if data.settings.estimator == "mle":
+            raise
+        return None
 
 
 def _with_capacity_prior(data: FitData, prior: CapacityPrior, seed: int | None, context: Context) -> FitData:

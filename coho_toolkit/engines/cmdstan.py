@@ -161,7 +161,7 @@ class CmdStanEngine:
         with _running(program, NO_START) as scratch:
             fit = model.sample(
                 data=dict(data),
-                inits=chain_starts(start, sampling.chains, seed),
+                inits=chain_starts(start, sampling.chains, seed, data),
                 seed=seed,
                 chains=sampling.chains,
                 parallel_chains=min(jobs, sampling.chains),

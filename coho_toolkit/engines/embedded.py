@@ -72,7 +72,9 @@ class EmbeddedEngine:
                 samples=sampling.draws,
                 delta=sampling.adapt_delta,
                 max_depth=MAX_TREEDEPTH,
-                inits=np.array([density.unconstrain(each) for each in chain_starts(start, sampling.chains, seed)]),
+                inits=np.array(
+                    [density.unconstrain(each) for each in chain_starts(start, sampling.chains, seed, data)]
+                ),
                 refresh=0,
             )
         except RuntimeError as error:

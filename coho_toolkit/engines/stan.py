@@ -66,15 +66,20 @@ def check_shapes(program: str, data: StanData) -> None:
             raise ValueError(f"{name} has shape {np.shape(data[name])}, not ({rows}, {columns})")
 
 
-def chain_starts(start: Point, chains: int, seed: int) -> list[Point]:
-    """Starts spread around one point, so that R-hat can see chains that fail to meet. Signs are kept."""
+def chain_starts(start: Point, chains: int, seed: int, data: StanData | None = None) -> list[Point]:
+    """Starts spread around one point, so that R-hat can see chains that fail to meet. Signs are kept.
+
+    So are the bounds of a parameter NAME, where the data hold them as NAME_least and NAME_most.
+    """
     generator = np.random.default_rng(seed)
 
-    def jittered(value: FloatArray) -> FloatArray:
+    def jittered(name: str, value: FloatArray) -> FloatArray:
         shift = generator.uniform(-0.3, 0.3, value.shape)
-        return np.where(value == 0, shift, value * np.exp(shift))  # no factor would move a zero
+        moved = np.where(value == 0, shift, value * np.exp(shift))  # no factor would move a zero
+        least, most = (data or {}).get(f"{name}_least", -np.inf), (data or {}).get(f"{name}_most", np.inf)
+        return np.clip(moved, (value + least) / 2, (value + most) / 2)
 
-    return [{name: jittered(value) for name, value in start.items()} for _ in range(chains)]
+    return [{name: jittered(name, value) for name, value in start.items()} for _ in range(chains)]
 
 
 def fit_failed(error: FitError) -> Message:

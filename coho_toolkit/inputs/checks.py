@@ -62,6 +62,7 @@ def _benchmark(smu: Smu, method: SingleMethod) -> Iterator[str]:
         for key, value in method.capacity_prior or ():
             yield from _lacking(f".capacity_prior.{key}", value, fitted)
         yield from _covariates(smu, method, fitted)
+        yield from _priors(smu, method, fitted)
     elif isinstance(method, StateSpace):
         yield from _state_space(smu, method, names)
     elif isinstance(method, Distribution):
@@ -88,6 +89,14 @@ def _state_space(smu: Smu, method: StateSpace, names: Collection[str]) -> Iterat
         yield '.covariates: they are read by brood year. Add [recruits] with file = "NAME.csv".'
     yield from (f".priors.{problem}" for problem in method.priors.lacking(names))
     yield from _covariates(smu, method, [name for name in names if name in smu.broods])
+
+
+def _priors(smu: Smu, method: StockRecruit, fitted: Collection[str]) -> Iterator[str]:
+    yield from (f".priors.{fault}" for fault in method.priors.lacking(fitted))
+    with_survival = method.survival and any(smu.broods[name].has_survival for name in fitted)
+    for key in method.priors.keys_given("log_alpha") if with_survival and method.capacity_prior else ():
+        if f"priors.{key}" in method.bounded_priors:
+            yield f".priors.{key}: with survival it cannot have bounds beside capacity_prior. Use priors.smax instead."
 
 
 def _covariates(smu: Smu, method: StockRecruit | StateSpace, fitted: Collection[str]) -> Iterator[str]:

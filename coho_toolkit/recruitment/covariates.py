@@ -11,7 +11,9 @@ from coho_toolkit.errors import CannotError
 from coho_toolkit.inputs.series import Broods
 from coho_toolkit.inputs.settings.base import for_unit
 from coho_toolkit.inputs.settings.covariates import Covariate
+from coho_toolkit.inputs.settings.priors import Density
 from coho_toolkit.messages import say
+from coho_toolkit.recruitment.priors import SampledPrior
 
 PREFIX = "coefficient_"  # of a covariate's quantity in benchmarks.csv
 
@@ -46,6 +48,13 @@ def require_separable(broods: Broods, covariates: Mapping[str, Covariate]) -> No
             )
 
 
+def coefficient_prior(covariate: Covariate, unit: str, spread: float) -> SampledPrior:
+    """The prior on a unit's coefficient, for a sampler that sees the covariate in units of `spread`."""
+    prior = for_unit(covariate.prior, unit)
+    density = prior.density("covariates", unit) if prior else None
+    return SampledPrior("covariates", density or Density(), is_default=density is None, per=spread)
+
+
 @dataclass(frozen=True)
 class Design:
     """The covariates of the units in one fit. Stan sees each in its own SDs, so that its unit does not matter."""
@@ -71,14 +80,15 @@ class Design:
         return found
 
     @cached_property
-    def _spread(self) -> dict[str, float]:
+    def spread(self) -> dict[str, float]:
+        """The SD of each covariate, on average over the units."""
         return {
             name: float(np.mean([values_of(each, name, covariate).std() for each in self.broods.values()]))
             for name, covariate in self.covariates.items()
         }
 
     @cached_property
-    def _positions(self) -> dict[str, IntArray]:
+    def positions(self) -> dict[str, IntArray]:
         """For each covariate, where each unit's coefficient lies in Stan's vector."""
         positions, first = {}, 0
         for name, covariate in self.covariates.items():
@@ -89,15 +99,15 @@ class Design:
 
     def matrix(self) -> FloatArray:
         """From Stan's coefficients to each brood's effect on log recruits, as (brood, coefficient)."""
-        count = max((each[-1] + 1 for each in self._positions.values()), default=0)
+        count = max((each[-1] + 1 for each in self.positions.values()), default=0)
         blocks = [np.empty((0, count))]
         for index, (unit, broods) in enumerate(self.broods.items()):
             block = np.zeros((len(broods), count))
             for name, departures in self.departures(unit).items():
-                block[:, self._positions[name][index]] = departures / self._spread[name]
+                block[:, self.positions[name][index]] = departures / self.spread[name]
             blocks.append(block)
         return unit_free(np.concatenate(blocks))
 
     def coefficients(self, effects: FloatArray) -> dict[str, FloatArray]:
         """Stan's coefficients (..., coefficient) for each covariate as (..., unit), per unit of the covariate."""
-        return {name: effects[..., where] / self._spread[name] for name, where in self._positions.items()}
+        return {name: effects[..., where] / self.spread[name] for name, where in self.positions.items()}

@@ -13,8 +13,9 @@ from coho_toolkit.inputs.series import Broods
 from coho_toolkit.inputs.settings.benchmarks import StockRecruit
 from coho_toolkit.messages import say
 from coho_toolkit.recruitment import covariates, structure
-from coho_toolkit.recruitment.codes import Density, curve_code
+from coho_toolkit.recruitment.codes import curve_code
 from coho_toolkit.recruitment.curves import Form, Fraction
+from coho_toolkit.recruitment.fit_priors import FitPriors
 from coho_toolkit.recruitment.population import FittedBroods
 
 FEWEST_BROODS = 4
@@ -94,9 +95,10 @@ class FitData:
             return np.empty((len(self.unit), 0))
         return np.asarray(np.log(self.column("survival")) - self.reference_log_survival[self.unit, None])
 
-    @property
-    def density_is(self) -> Density:
-        return structure.density_is(self.settings, bool(self.capacity_prior))
+    @cached_property
+    def priors(self) -> FitPriors:
+        reference = self.reference_log_survival if self.with_survival else None
+        return FitPriors(self.broods, self.settings, reference, self.capacity_prior, self.design)
 
     def describe(self) -> dict[str, dict[str, Any]]:
         """What the fit took from the data, by unit, for run.json."""
@@ -117,9 +119,9 @@ class FitData:
     def for_stan(self, *, posterior: bool) -> dict[str, Any]:
         spawners = self.column("spawners")
         settings, ar1 = self.settings, self.settings.residuals == "ar1"
-        capacity = np.array([self.capacity_prior[name] for name in self.broods]) if self.capacity_prior else None
+        regimes = settings.productivity == "regimes"
         previous, has_previous, gap = (
-            each[: None if ar1 else 0] for each in structure.neighbours(self.unit, self.time)
+            each[: None if ar1 or regimes else 0] for each in structure.neighbours(self.unit, self.time)
         )
         walk = structure.walk_matrix(self.broods, settings)
         design = self.design.matrix()
@@ -131,13 +133,15 @@ class FitData:
             "spawners": unit_free(spawners / self.scale[self.unit]),
             "log_recruits_per_spawner": np.log(unit_free(self.column("recruits") / spawners)),
             "age_share": unit_free(self.column("age_shares")) if self.with_survival else self.log_relative_survival,
-            "log_relative_survival": unit_free(self.log_relative_survival),
+            "log_relative_survival": unit_free(self.log_relative_survival + self.priors.sampled_below[self.unit, None]),
             "bias_correction": int(self.settings.bias_correction),
             "curve": curve_code(settings.curve),
             "deriso_shape": settings.deriso_shape,
             "log_depensation": -np.log1p(unit_free(settings.depensation / spawners)),
-            **structure.priors_for_stan(settings, self.scale, self.reference_log_survival, capacity),
+            **self.priors.for_stan(posterior=posterior),
+            "hierarchical": int(settings.hierarchical),
             "ar1": int(ar1),
+            "regimes": int(regimes),
             "previous": previous + 1,
             "has_previous": has_previous,
             "gap": gap,

@@ -1,6 +1,7 @@
 """Fits of stock_recruit.stan: the penalised mode, and the posterior."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import expit
@@ -11,11 +12,13 @@ from coho_toolkit.engines.convergence import convergence
 from coho_toolkit.engines.mode import Mode, find_mode
 from coho_toolkit.engines.stan import FitError, Point
 from coho_toolkit.messages import say
+from coho_toolkit.recruitment import regimes
 from coho_toolkit.recruitment.codes import Density
 from coho_toolkit.recruitment.curves import Curves
 from coho_toolkit.recruitment.data import FitData, form_of
 from coho_toolkit.recruitment.population import Recruitment
 from coho_toolkit.recruitment.starts import least_squares_start, sampler_start
+from coho_toolkit.recruitment.structure import in_reference_period
 from coho_toolkit.verdicts import Diagnostic
 
 PROGRAM = "stock_recruit"
@@ -25,8 +28,9 @@ PROGRAM = "stock_recruit"
 class Posterior:
     curves: Curves  # (draw, unit)
     diagnostics: list[Diagnostic]
-    walk: FloatArray | None = None  # (draw, brood): productivity less that of the reference period
-    mu_alpha: FloatArray | None = None  # (draw,): the mean log_alpha of a hierarchy, at a survival of 1
+    sampled: Point  # Stan's own parameters, as (draw, element)
+    productivity: FloatArray | None = None  # (draw, brood): log_alpha less that of the reference period
+    more: Mapping[str, FloatArray] = field(default_factory=dict)  # (draw, unit): what the curves do not hold
 
 
 @dataclass(frozen=True)
@@ -40,24 +44,29 @@ class Fit:
 
     def recruitment(self) -> dict[str, Recruitment]:
         """What the fit hands on, by unit."""
-        walk = self.posterior.walk if self.posterior else None
-        return {
-            name: Recruitment(
-                point=self.point[unit],
-                draws=self.posterior.curves[:, unit] if self.posterior else None,
-                fitted=self.data.fitted_broods(unit, walk),
-            )
-            for unit, name in enumerate(self.data.names)
-        }
+        return {name: self._of_unit(unit) for unit, name in enumerate(self.data.names)}
+
+    def _of_unit(self, unit: int) -> Recruitment:
+        data, posterior = self.data, self.posterior
+        if posterior is None:
+            return Recruitment(self.point[unit], fitted=data.fitted_broods(unit))
+        return Recruitment(
+            point=self.point[unit],
+            draws=posterior.curves[:, unit],
+            fitted=data.fitted_broods(unit, posterior.productivity),
+            priors=data.priors.used(unit, posterior.sampled),
+            more_draws={name: draws[:, unit] for name, draws in posterior.more.items()},
+            chains=data.settings.sampling.chains,
+        )
 
 
 def _in_fish(data: FitData, log_alpha: FloatArray, density: FloatArray) -> tuple[FloatArray, FloatArray]:
     """log_alpha and beta, from those for spawners that were divided by their mean."""
-    match data.density_is:
+    match data.priors.density_is:
         case Density.BETA:
             return log_alpha, density / data.scale
         case Density.LOG_BETA:
-            return log_alpha, np.exp(density) / data.scale
+            return log_alpha, np.where(data.priors.plain, density, np.exp(density)) / data.scale
         case Density.SREP:
             return log_alpha, log_alpha / density / data.scale
         case Density.LOGIT_BETA:
@@ -69,12 +78,13 @@ def _in_fish(data: FitData, log_alpha: FloatArray, density: FloatArray) -> tuple
 
 def curves_at(data: FitData, point: Point) -> Curves:
     """Stan's parameters (..., element) as curves (..., unit), in fish."""
-    log_alpha, beta = _in_fish(data, point["log_alpha"], point["density"])
+    gamma = np.broadcast_to(point["gamma"] if data.with_survival else 0.0, point["log_alpha"].shape)
+    log_alpha, beta = _in_fish(data, point["log_alpha"] + gamma * data.priors.sampled_below, point["density"])
     return Curves(
         log_alpha=log_alpha,
         beta=beta,
         sigma=np.exp(point["log_sigma"]),
-        gamma=np.broadcast_to(point["gamma"] if data.with_survival else 0.0, log_alpha.shape),
+        gamma=gamma,
         reference_log_survival=np.broadcast_to(data.reference_log_survival, log_alpha.shape),
         phi=np.tanh(point["atanh_phi"]) if data.settings.residuals == "ar1" else None,
         form=form_of(data.settings),
@@ -90,14 +100,45 @@ def fit_mode(data: FitData, context: Context) -> Mode:
 def fit_posterior(data: FitData, seed: int, context: Context) -> Posterior:
     stan_data, start = data.for_stan(posterior=True), sampler_start(data)
     draws = context.stan(PROGRAM).sample(PROGRAM, stan_data, start, data.settings.sampling, seed, context.jobs)
-    pooled = draws.pooled()
-    if not all(np.isfinite(values).all() for values in pooled.values()):
+    if not all(np.isfinite(values).all() for values in draws.values.values()):
         raise FitError(say("fit.not_numbers", "the sampler returned draws that are not numbers"))
-    curves = curves_at(data, pooled)
-    walk = mu_alpha = None
+    if stan_data["regimes"]:
+        draws = regimes.in_order(draws)
+    sampled = draws.pooled()
+    posterior = Posterior(curves_at(data, sampled), convergence(draws), sampled)
+    if stan_data["regimes"]:
+        return _with_regimes(posterior, data, np.random.default_rng(seed))
     if stan_data["n_steps"]:
-        walk_sd = np.exp(pooled["log_walk_sd"])[:, data.unit]
-        walk = walk_sd * (pooled["steps"] @ stan_data["walk"].T)
+        walk_sd = np.exp(sampled["log_walk_sd"])
+        walk = walk_sd[:, data.unit] * (sampled["steps"] @ stan_data["walk"].T)
+        return replace(posterior, productivity=walk, more={"walk_sd": walk_sd})
     if data.settings.hierarchical:
-        mu_alpha = pooled["hyper"][:, 0] - curves.gamma[:, 0] * data.reference_log_survival.mean()
-    return Posterior(curves, convergence(draws), walk, mu_alpha)
+        to_full_survival = (data.reference_log_survival - data.priors.sampled_below).mean()
+        return replace(
+            posterior, more={"mu_alpha": sampled["hyper"][:, :1] - posterior.curves.gamma * to_full_survival}
+        )
+    return posterior
+
+
+def _with_regimes(posterior: Posterior, data: FitData, generator: np.random.Generator) -> Posterior:
+    """From the low regime's curves to those of the reference period, along a path of regimes for each draw."""
+    low, sampled = posterior.curves, posterior.sampled
+    gap = sampled["other_log_alpha"] - sampled["log_alpha"]
+    stay_low, stay_high = np.split(sampled["stay"], 2, axis=1)
+    paths, reference = [], np.empty_like(gap)
+    for unit, broods in enumerate(data.broods.values()):
+        chain = regimes.Regimes(gap[:, unit], low.sigma[:, unit], stay_low[:, unit], stay_high[:, unit])
+        expected = data.fitted_broods(unit).expected_log_recruits(low[:, unit], broods.spawners)
+        is_high = chain.draw_path(np.log(broods.recruits) - expected, broods.years // broods.step, generator)
+        above_low = gap[:, unit, None] * is_high
+        reference[:, unit] = above_low[:, in_reference_period(broods, data.settings)].mean(axis=1)
+        paths.append(above_low - reference[:, unit, None])
+    more = {
+        "log_alpha_low": low.log_alpha,
+        "log_alpha_high": low.log_alpha + gap,
+        "regime_gap": gap,
+        "stay_low": stay_low,
+        "stay_high": stay_high,
+    }
+    curves = replace(low, log_alpha=low.log_alpha + reference)
+    return replace(posterior, curves=curves, productivity=np.concatenate(paths, axis=1), more=more)

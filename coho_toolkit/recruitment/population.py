@@ -91,6 +91,8 @@ class Recruitment:
     fitted: FittedBroods | None = None  # None for a curve that was given, not fitted
     priors: Mapping[str, UsedPrior] = field(default_factory=dict)  # by parameter
     maturity: Maturity | None = None  # where it is estimated
+    more_draws: Mapping[str, FloatArray] = field(default_factory=dict)  # of parameters that the curves do not hold
+    chains: int = 1  # the draws are of this many chains, one after another
 
     def expected_log_recruits(self) -> FloatArray:
         """The mean of each brood's log recruits, at the point estimate."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from coho_toolkit.arrays import FloatArray, unit_free
 from coho_toolkit.inputs.settings.priors import FAMILIES, Density
+from coho_toolkit.messages import Message
 
 
 class Link(IntEnum):
@@ -46,7 +47,6 @@ SCALES = {
     "concentration": Scale(Link.EXP),
     "dispersion": Scale(Link.EXP, -0.5),
 }
-_AS_SAMPLED = Scale(Link.IDENTITY)
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,8 @@ class UsedPrior:
     density: Density
     draws: FloatArray | None = None  # (draw,)
     is_default: bool = False
+    is_shared: bool = False  # the quantity is one for all the units of the fit
+    qualifier: Message | None = None  # what the key alone does not say of the quantity
 
 
 @dataclass(frozen=True)
@@ -67,10 +69,16 @@ class SampledPrior:
     density: Density
     fish: float = 1.0
     is_default: bool = False
+    per: float = 1.0  # for a coefficient: the sampler's is for this much of its covariate
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether it is flat on what is sampled, so that only its bounds matter."""
+        return self.density.family == "flat" and self._scale.link == Link.IDENTITY
 
     @property
     def _scale(self) -> Scale:
-        return SCALES.get(self.key, _AS_SAMPLED)
+        return SCALES.get(self.key, Scale(Link.IDENTITY, 1 / self.per))
 
     def stated(self, sampled: FloatArray) -> FloatArray:
         """The quantity that the prior is on."""

@@ -12,6 +12,7 @@ _SMALL = 0.1  # near zero but not on it, where a bound or a symmetry would hold 
 _PRECISION_SHAPE, _PRECISION_RATE = 0.1, 0.1  # the default prior, which keeps a perfect fit's variance above zero
 _LOG_SD_AMONG_CUS = -1.0
 _LOG_WALK_SD = -2.0
+_REGIME_GAP, _STAY = 0.5, 0.7
 
 
 class Regression(NamedTuple):
@@ -53,9 +54,11 @@ def least_squares_start(data: FitData) -> dict[str, FloatArray]:
     lines = [regression(stan["spawners"][data.unit == unit], log_ratios[data.unit == unit]) for unit in range(units)]
     intercept, beta, variance = np.reshape(lines, (units, len(Regression._fields))).T.copy()
     log_alpha = intercept + data.settings.bias_correction * variance / 2
+    log_alpha -= _SMALL * data.priors.sampled_below
+    density = _density(data.priors.density_is, beta, stan["density_mean"])
     return {
-        "log_alpha": log_alpha,
-        "density": _density(data.density_is, beta, stan["density_mean"]),
+        "log_alpha": log_alpha - stan["regimes"] * _REGIME_GAP / 2,
+        "density": np.where(data.priors.plain, beta[: len(density)], density),
         "log_sigma": np.log(variance) / 2,
         "gamma": np.full(1 if data.with_survival else 0, _SMALL),
         "hyper": np.array([log_alpha.mean(), _LOG_SD_AMONG_CUS] if data.settings.hierarchical else []),
@@ -63,13 +66,18 @@ def least_squares_start(data: FitData) -> dict[str, FloatArray]:
         "log_walk_sd": np.full(units if stan["n_steps"] else 0, _LOG_WALK_SD),
         "steps": np.zeros(stan["n_steps"]),
         "effects": np.zeros(stan["n_effects"]),
+        "other_log_alpha": (log_alpha + _REGIME_GAP / 2)[: units * stan["regimes"]],
+        "stay": np.full(2 * units * stan["regimes"], _STAY),
     }
 
 
 def sampler_start(data: FitData) -> dict[str, FloatArray]:
     """The same, moved inside the bounds that only the posterior has."""
     start = least_squares_start(data)
-    if data.density_is in (Density.BETA, Density.SREP):
+    if data.priors.density_is == Density.BETA:
         start["log_alpha"] = np.maximum(start["log_alpha"], _SMALL)
-        start["density"] = np.maximum(start["density"], _SMALL)
+    for parameter in data.priors.by_parameter:
+        least, most = data.priors.bounds(parameter)
+        margin = np.minimum(_SMALL, (most - least) / 4)
+        start[parameter] = np.clip(start[parameter], least + margin, most - margin)
     return start

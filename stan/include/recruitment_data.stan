@@ -16,7 +16,23 @@ real deriso_shape;
 vector[n_broods] log_depensation;                 // log(S / (S + delta))
 int density_is;                                   // see codes.stan
 
-// Each prior is a mean and an SD, or for a precision a shape and a rate. An SD of 0 means a flat prior.
+int<lower=0> n_plain;                             // CUs whose `density` is beta itself, though the others' is its log
+array[n_plain] int<lower=1, upper=n_cus> plain;
+int<lower=0, upper=1> hierarchical;
+int<lower=0, upper=1> ar1;
+int<lower=0, upper=1> regimes;
+array[n_broods * (ar1 + regimes)] int<lower=1, upper=n_broods> previous;
+vector[n_broods * (ar1 + regimes)] has_previous;
+vector[n_broods * (ar1 + regimes)] gap;           // years since the previous brood
+
+int<lower=0> n_steps;                             // of the random walks; 0 for none
+matrix[n_broods, n_steps] walk;                   // sums steps, less their mean over the reference period
+
+int<lower=0> n_effects;                           // coefficients of covariates
+matrix[n_broods, n_effects] covariates;           // less their reference values, in their own SDs
+
+// A prior of the usual form takes one statement for all CUs, which is fast. It is a mean and an SD, or for a precision a
+// shape and a rate. Zeros mean that the prior is flat, or is among the stated ones below.
 vector[n_cus] density_mean;
 vector[n_cus] density_sd;
 int<lower=0, upper=1> has_density_prior;
@@ -24,17 +40,34 @@ vector[n_cus] prior_log_survival;                 // priors apply to log_alpha -
 vector[2] log_alpha_prior;                        // in a hierarchy, that of the mean
 vector[2] gamma_prior;
 vector[2] precision_prior;
-int<lower=0, upper=1> hierarchical;
 vector[2] among_cus_prior;
+int<lower=0, upper=1> usual_phi_prior;
+real walk_sd_prior;                               // of a half-normal
 
-int<lower=0, upper=1> ar1;
-array[n_broods * ar1] int<lower=1, upper=n_broods> previous;
-vector[n_broods * ar1] has_previous;
-vector[n_broods * ar1] gap;                       // years since the previous brood
+// Priors of any other form, one by one: see prior_functions.stan.
+int<lower=0> n_stated;
+array[n_stated] int stated_on;                    // the place among all the parameters that can have one
+array[n_stated] vector[6] stated;
+vector[n_stated] stated_jacobian;
 
-int<lower=0> n_steps;                             // of the random walks; 0 for none
-matrix[n_broods, n_steps] walk;                   // sums steps, less their mean over the reference period
-real walk_sd_prior;
-
-int<lower=0> n_effects;                           // coefficients of covariates
-matrix[n_broods, n_effects] covariates;           // less their reference values, in their own SDs
+// Bounds, which are infinite where there are none, as they always are at the mode.
+vector[n_cus] log_alpha_least;
+vector[n_cus] log_alpha_most;
+vector[n_cus * (density_is != ABSENT())] density_least;
+vector[n_cus * (density_is != ABSENT())] density_most;
+vector[n_cus] log_sigma_least;
+vector[n_cus] log_sigma_most;
+vector[n_ages > 0] gamma_least;
+vector[n_ages > 0] gamma_most;
+vector[2 * hierarchical] hyper_least;
+vector[2 * hierarchical] hyper_most;
+vector[n_cus * ar1] atanh_phi_least;
+vector[n_cus * ar1] atanh_phi_most;
+vector[n_cus * (n_steps > 0)] log_walk_sd_least;
+vector[n_cus * (n_steps > 0)] log_walk_sd_most;
+vector[n_effects] effects_least;
+vector[n_effects] effects_most;
+vector[n_cus * regimes] other_log_alpha_least;
+vector[n_cus * regimes] other_log_alpha_most;
+vector[2 * n_cus * regimes] stay_least;
+vector[2 * n_cus * regimes] stay_most;

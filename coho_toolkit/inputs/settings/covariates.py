@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, model_validator
 
 from coho_toolkit.inputs.settings.base import ByUnit, PerUnit, Section
+from coho_toolkit.inputs.settings.priors import Stated, is_by_unit, require_possible
 
 
 class Covariate(Section):
@@ -12,6 +13,14 @@ class Covariate(Section):
     shared: bool = False  # one coefficient for all CUs
     log: bool = False
     reference: Annotated[PerUnit[float] | None, ByUnit] = None  # where benchmarks hold; by default the mean
+    prior: Annotated[Stated | None, ByUnit] = None  # on its coefficient; flat by default
+
+    @model_validator(mode="after")
+    def _prior_is_possible(self) -> Self:
+        require_possible("covariates", self.prior)
+        if self.shared and is_by_unit(self.prior):
+            raise ValueError("a shared coefficient has one prior for all CUs; give one, or remove shared")
+        return self
 
     @model_validator(mode="after")
     def _reference_has_a_logarithm(self) -> Self:

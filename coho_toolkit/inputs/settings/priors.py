@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Discriminator, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Tag, model_serializer, model_validator
 
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.inputs.settings.base import ByUnit, PerUnit, Positive, Section, for_unit
@@ -25,18 +25,27 @@ _NUMBERS = frozenset(key for keys in FAMILIES.values() for key in keys)
 _VAGUE_GAMMA = {"shape": 0.1, "rate": 0.1}
 
 # The values that a key's quantity can take. Any other key's is positive.
-_REAL = (-math.inf, math.inf)
+_REAL, _POSITIVE = (-math.inf, math.inf), (0.0, math.inf)
 _RANGES = {
     "log_alpha": _REAL,
     "log_beta": _REAL,
+    "logit_beta": _REAL,
     "gamma": _REAL,
     "covariates": _REAL,
     "atanh_phi": _REAL,
     "log_early_recruits": _REAL,
     "phi": (-1.0, 1.0),
+    "stay": (0.0, 1.0),
 }
 # With a flat prior on these, the posterior does not exist unless it has this bound.
-_NEEDED_BOUNDS = {"smax": "max", "log_beta": "min", "precision": "max", "concentration": "max", "atanh_phi": "max"}
+_NEEDED_BOUNDS = {
+    "smax": ("max",),
+    "log_beta": ("min",),
+    "precision": ("max",),
+    "among_cus": ("max",),
+    "concentration": ("max",),
+    "atanh_phi": ("min", "max"),
+}
 
 
 class Density(Section):
@@ -57,6 +66,10 @@ class Density(Section):
             least if self.min is None else max(least, self.min),
             most if self.max is None else min(most, self.max),
         )
+
+    def narrows(self, key: str) -> bool:
+        """Whether it rules out some of the values that a key's quantity can take."""
+        return self.bounds != _RANGES.get(key, _POSITIVE)
 
     @property
     def is_proper(self) -> bool:
@@ -166,6 +179,10 @@ class Prior(Section):
             raise ValueError(f'give one of {forms}, with min and max if you wish; or only those, or "flat"')
         return self
 
+    @model_serializer
+    def _as_written(self) -> dict[str, Any]:
+        return {key: value for key, value in self if value is not None}
+
     @property
     def _given(self) -> set[str]:
         return {key for key in _NUMBERS if getattr(self, key) is not None}
@@ -187,7 +204,7 @@ class Prior(Section):
         if None in numbers or only_bounds_of_others:
             return None
         stated = Density(family=self.family, first=numbers[0], second=numbers[1], min=least, max=most)
-        floor, ceiling = _RANGES.get(key, (0.0, math.inf))
+        floor, ceiling = _RANGES.get(key, _POSITIVE)
         cuts = {"min": floor} if stated.bounds[0] < floor else {}
         cuts |= {"max": ceiling} if stated.bounds[1] > ceiling else {}
         return stated.model_copy(update=cuts)
@@ -278,9 +295,7 @@ class CurvePriors(Section):
                 yield f"{key}: it has only one of its two numbers for {listed(half)}. Add the other."
 
     def _priors(self) -> Iterator[tuple[str, Prior]]:
-        for key, value in self:
-            priors = value.values() if isinstance(value, dict) else [value]
-            yield from ((key, prior) for prior in priors if isinstance(prior, Prior))
+        return ((key, prior) for key, value in self for prior in _each_of(value))
 
     def _covered(self, key: str) -> set[str] | None:
         """The units that a key's prior is for; None for all."""
@@ -301,14 +316,34 @@ class CurvePriors(Section):
 
     @model_validator(mode="after")
     def _each_prior_is_possible(self) -> Self:
-        for key, prior in self._priors():
-            if prior.times and (key != "smax" or prior.family == "beta"):
-                raise ValueError(f"{key} cannot have times, which is for a prior on smax in fish; remove it")
-            for density in filter(None, (prior.density(key, name) for name in ["", *prior.named])):
-                least, most = density.bounds
-                if least >= most:
-                    raise ValueError(f"the bounds of {key} leave it no possible value; check min and max")
-                bound = _NEEDED_BOUNDS.get(key)
-                if bound and density.family == "flat" and getattr(density, bound) is None:
-                    raise ValueError(f"a flat prior on {key} gives no posterior without a bound; add {bound}")
+        for key, value in self:
+            require_possible(key, value)
         return self
+
+
+def _each_of(stated: object) -> list[Prior]:
+    return [each for each in (stated.values() if isinstance(stated, dict) else [stated]) if isinstance(each, Prior)]
+
+
+def densities_of(key: str, stated: object) -> list[Density]:
+    """The priors that a key's value gives, to whichever units."""
+    found = (prior.density(key, name) for prior in _each_of(stated) for name in ["", *prior.named])
+    return [density for density in found if density]
+
+
+def is_by_unit(stated: object) -> bool:
+    """Whether a key's value names some CUs."""
+    return isinstance(stated, dict) or any(prior.named for prior in _each_of(stated))
+
+
+def require_possible(key: str, stated: object) -> None:
+    """Raise ValueError for a prior that leaves no possible value, or no posterior."""
+    if any(prior.times and (key != "smax" or prior.family == "beta") for prior in _each_of(stated)):
+        raise ValueError(f"{key} cannot have times, which is for a prior on smax in fish; remove it")
+    for density in densities_of(key, stated):
+        least, most = density.bounds
+        if least >= most:
+            raise ValueError(f"the bounds of {key} leave it no possible value; check min and max")
+        for bound in _NEEDED_BOUNDS.get(key, ()):
+            if density.family == "flat" and getattr(density, bound) is None:
+                raise ValueError(f"a flat prior on {key} gives no posterior without a bound; add {bound}")

@@ -1,8 +1,17 @@
 """The keys of a stock_recruit benchmark: its model, its priors, and which reference points are its benchmarks."""
 
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    Tag,
+    model_serializer,
+    model_validator,
+)
 
 from coho_toolkit.inputs.settings.base import (
     ByUnit,
@@ -16,6 +25,15 @@ from coho_toolkit.inputs.settings.base import (
 )
 from coho_toolkit.inputs.settings.covariates import Covariates
 from coho_toolkit.inputs.settings.features import Feature
+from coho_toolkit.inputs.settings.priors import (
+    FAMILIES,
+    CurvePriors,
+    Density,
+    Stated,
+    StatedPrecision,
+    densities_of,
+    is_by_unit,
+)
 
 
 class Sampling(Section):
@@ -40,23 +58,50 @@ class CapacityPrior(Section):
         return self
 
 
-class Normal(Section):
-    mean: float
-    sd: Positive
+# The default of each prior that is the same for every curve.
+USUAL_PRIORS = {
+    "gamma": Density(family="normal", first=0, second=10),
+    "precision": Density(family="gamma", first=0.1, second=0.1),
+    "among_cus": Density(family="gamma", first=0.1, second=0.1),
+    "atanh_phi": Density(family="normal", first=0, second=1),
+    "walk_sd": Density(family="normal", first=0, second=0.3, min=0),
+    "stay": Density(family="beta", first=2, second=1),
+}
+FLAT_BETA = Density(min=0)
 
 
-class Gamma(Section):
-    shape: Positive = 0.1
-    rate: Positive = 0.1
+class Priors(CurvePriors):
+    """A prior on productivity is at a survival of 1; in a hierarchy, it is that of the mean."""
 
+    KEYS: ClassVar[Mapping[str, tuple[str, ...]]] = {
+        **CurvePriors.KEYS,
+        **{key: (key,) for key in ("gamma", "among_cus", "stay")},
+    }
 
-class Priors(Section):
-    log_alpha: Normal | None = None  # at a survival of 1; in a hierarchy, that of the mean
-    log_beta: Normal | None = None  # per fish
-    gamma: Normal = Normal(mean=0, sd=10)
-    precision: Gamma = Gamma()
-    among_cus: Gamma = Gamma()
-    walk_sd: Positive = 0.3
+    gamma: Stated | None = None
+    among_cus: StatedPrecision | None = None  # the precision of log_alpha in a hierarchy
+    stay: Annotated[Stated | None, ByUnit] = None  # the chance that a regime lasts another year
+
+    @model_serializer(mode="wrap")
+    def _with_defaults(self, dump: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
+        """As run.json has always had them, so that `coho diff` sees no change of settings where there is none."""
+        keys = dump(self)
+        for parameter, key in (("gamma", "gamma"), ("sigma", "precision"), ("among_cus",) * 2, ("walk_sd",) * 2):
+            if not self.keys_given(parameter):
+                usual = USUAL_PRIORS[key]
+                keys[key] = dict(zip(FAMILIES[usual.family], (usual.first, usual.second), strict=True))
+        if keys["walk_sd"].keys() == {"mean", "sd"} and keys["walk_sd"]["mean"] == 0:
+            keys["walk_sd"] = keys["walk_sd"]["sd"]
+        return keys
+
+    @property
+    def changed(self) -> list[str]:
+        """The keys that do more than repeat a default."""
+        return [key for key, value in self if any(each != USUAL_PRIORS.get(key) for each in densities_of(key, value))]
+
+    @property
+    def is_flat_on_beta(self) -> bool:
+        return not (self.smax or self.log_beta) and all(each == FLAT_BETA for each in densities_of("beta", self.beta))
 
 
 def _whole(value: Any) -> Any:
@@ -81,7 +126,7 @@ class StockRecruit(Method):
     depensation: NonNegative = 0.0
     hierarchical: bool = False
     residuals: Literal["independent", "ar1"] = "independent"
-    productivity: Literal["constant", "random_walk"] = "constant"
+    productivity: Literal["constant", "random_walk", "regimes"] = "constant"
     productivity_years: YearRange | None = None
     estimator: Literal["mle", "posterior", "posterior_mean"] = "mle"
     lower: Rule = {"sgen": 1.0}
@@ -98,31 +143,57 @@ class StockRecruit(Method):
     brood_years: YearRange | None = None
     sampling: Sampling = Sampling()
 
-    @model_validator(mode="before")
-    @classmethod
-    def _posterior_where_there_is_no_mode(cls, keys: Any) -> Any:
-        if isinstance(keys, dict) and any(keys.get(key) == value for key, value in _WITHOUT_MODE.items()):
-            return {"estimator": "posterior", **keys}
-        return keys
+    @model_validator(mode="after")
+    def _posterior_where_there_is_no_mode(self) -> Self:
+        if self.estimator == "mle" and not self.has_mode:
+            if "estimator" in self.model_fields_set:
+                raise ValueError(f'{", ".join(self._without_mode)} has no usable mode; set estimator = "posterior"')
+            object.__setattr__(self, "estimator", "posterior")  # the default depends on the other keys
+        return self
 
     @model_validator(mode="after")
     def _options_fit_together(self) -> Self:
-        walks = self.productivity == "random_walk"
+        varies = self.productivity != "constant"
         peaked = self.curve in ("ricker", "hockey_stick") or (self.curve == "deriso" and self.deriso_shape < 1)
-        if self.estimator == "mle" and not self.has_mode:
-            options = ", ".join(self._as_written(key) for key in self._without_mode)
-            raise ValueError(f'{options} has no usable mode; set estimator = "posterior"')
         if self.capacity_prior and self.curve != "ricker":
             raise ValueError(f"capacity_prior is for the Ricker curve, not {self.curve}; use priors.log_beta")
-        if self.priors.log_beta and (self.capacity_prior or self.curve in ("power", "density_independent")):
-            raise ValueError("priors.log_beta has no part in this model; remove it")
-        if walks and (self.hierarchical or self.residuals == "ar1"):
-            raise ValueError("a random walk goes with neither hierarchical nor ar1; choose one")
-        if self.productivity_years and not walks:
-            raise ValueError('productivity_years needs productivity = "random_walk"')
+        if varies and (self.hierarchical or self.residuals == "ar1"):
+            raise ValueError(f"productivity = {self.productivity} goes with neither hierarchical nor ar1; choose one")
+        if self.capacity_prior and self.productivity == "regimes":
+            raise ValueError("each regime has its own Srep, so capacity_prior does not apply; use priors.smax")
+        if self.productivity_years and not varies:
+            raise ValueError('productivity_years needs productivity = "random_walk" or "regimes"')
         if "smax" in (*self.lower, *self.upper) and not peaked:
             raise ValueError(f"the {self.curve} curve has no maximum, so no smax; use smsy")
         return self
+
+    @model_validator(mode="after")
+    def _priors_fit_the_model(self) -> Self:
+        priors = self.priors
+        has_part = {
+            "beta": not self.capacity_prior and self.curve not in ("power", "density_independent"),
+            "phi": self.residuals == "ar1",
+            "stay": self.productivity == "regimes",
+        }
+        if unused := [key for parameter, used in has_part.items() if not used for key in priors.keys_given(parameter)]:
+            raise ValueError(f"priors.{unused[0]} has no part in this model; remove it")
+        if priors.smax and (self.depensation or self.curve not in ("ricker", "hockey_stick")):
+            raise ValueError("priors.smax is on 1 / beta, which is not this curve's Smax; use priors.log_beta")
+        on_productivity = priors.keys_given("log_alpha")
+        for key in ["gamma", "among_cus", *(on_productivity if self.hierarchical else ())]:
+            if is_by_unit(getattr(priors, key)):
+                raise ValueError(f"priors.{key} is on a parameter that all CUs share; give one prior for them all")
+        for key in on_productivity if self.productivity == "regimes" else ():
+            if not all(each.is_proper for each in densities_of(key, getattr(priors, key))):
+                raise ValueError(f"a regime may hold no brood, so priors.{key} cannot be flat; give both min and max")
+        return self
+
+    @property
+    def bounded_priors(self) -> list[str]:
+        """The keys whose priors rule out some values. The mode could lie on such a bound, where it has no limits."""
+        stated = [(f"priors.{key}", key, value) for key, value in self.priors]
+        stated += [(f"covariates.{name}.prior", "covariates", each.prior) for name, each in self.covariates.items()]
+        return [place for place, key, value in stated if any(each.narrows(key) for each in densities_of(key, value))]
 
     @property
     def covariate_columns(self) -> list[str]:
@@ -130,7 +201,8 @@ class StockRecruit(Method):
 
     @property
     def _without_mode(self) -> list[str]:
-        return [key for key, value in _WITHOUT_MODE.items() if getattr(self, key) == value]
+        options = [self._as_written(key) for key, values in _WITHOUT_MODE.items() if getattr(self, key) in values]
+        return options + [f"{place} with a bound" for place in self.bounded_priors]
 
     @property
     def has_mode(self) -> bool:
@@ -145,7 +217,9 @@ class StockRecruit(Method):
         for key, feature in _FEATURE_OF_KEY.items():
             if getattr(self, key) != type(self).model_fields[key].default:
                 features[feature] = self._as_written(key)
-        if self.priors.log_beta:
+        if self.priors.changed:
+            features[Feature.OTHER_PRIORS] = "priors"
+        if not self.priors.is_flat_on_beta:
             features[Feature.DENSITY_PRIOR] = "priors"
         return features
 
@@ -159,10 +233,13 @@ _FEATURE_OF_KEY = {
     "productivity": Feature.CHANGING_PRODUCTIVITY,
     "covariates": Feature.COVARIATES,
     "capacity_prior": Feature.SREP_PRIOR,
-    "priors": Feature.OTHER_PRIORS,
     "lower": Feature.OTHER_LOWER,
     "upper": Feature.OTHER_UPPER,
 }
 
-# A hierarchy or a walk would collapse at its mode, and the hockey stick's corner leaves no curvature.
-_WITHOUT_MODE = {"hierarchical": True, "productivity": "random_walk", "curve": "hockey_stick"}
+# A hierarchy or a walk would collapse at its mode, regimes have several, and the hockey stick's corner leaves no curvature.
+_WITHOUT_MODE: dict[str, list[object]] = {
+    "hierarchical": [True],
+    "productivity": ["random_walk", "regimes"],
+    "curve": ["hockey_stick"],
+}

@@ -9,7 +9,6 @@ from coho_toolkit.arrays import BoolArray, FloatArray
 from coho_toolkit.errors import CannotError
 from coho_toolkit.inputs.series import Broods
 from coho_toolkit.inputs.settings.covariates import Covariate
-from coho_toolkit.inputs.settings.priors import Density
 from coho_toolkit.messages import Message, say
 from coho_toolkit.recruitment import covariates
 from coho_toolkit.recruitment.priors import SampledPrior
@@ -39,8 +38,8 @@ class Effects:
 
     def priors(self) -> dict[str, SampledPrior]:
         return {
-            covariates.PREFIX + name: SampledPrior("covariates", Density(), is_default=True)
-            for name in self.design.covariates
+            covariates.PREFIX + name: covariates.coefficient_prior(covariate, self.name, self.design.spread[name])
+            for name, covariate in self.design.covariates.items()
         }
 
     def coefficients(self, values: Mapping[str, FloatArray]) -> dict[str, FloatArray]:

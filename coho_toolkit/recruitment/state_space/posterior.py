@@ -110,7 +110,8 @@ class Posterior:
             values["log_alpha"] = self._walk[:, 0] + self._correction_as_sampled
         if returns.early == 1:
             values["early_mean"] = np.log((self.fish.spawners[:, 0] + self.fish.catch[:, 0]) / returns.scale)
-        return {name: prior.used(values[name]) for name, prior in self.model.scalars.priors.items()}
+        priors = {**self.model.scalars.priors, **self.model.scalars.effects}
+        return {name: prior.used(values[name]) for name, prior in priors.items()}
 
     @cached_property
     def _broods(self) -> Broods:
@@ -153,6 +154,8 @@ class Posterior:
             fitted=fitted,
             priors=self._used_priors(),
             maturity=Maturity(returns.ages, self.model.coordinates.maturity(self.draws), concentration),
+            more_draws=self.other_parameters(),
+            chains=self.model.settings.sampling.chains,
         )
 
     def abundance(self, years: IntArray) -> Abundance:
