@@ -1,5 +1,6 @@
 """Runs the benchmarks, or those named: python -m perf projection binning"""
 
+import os
 import sys
 import tempfile
 from importlib import import_module
@@ -7,6 +8,7 @@ from pathlib import Path
 
 BENCHMARKS = ("commands", "projection", "binning", "rapid_status", "retrospective", "harvest_grid", "policies", "sizes")
 
+os.environ["COHO_CACHE_MB"] = "0"  # or a second timing would fit nothing
 missed = False
 print("| Measure | Result | Target | Detail |\n|---|---|---|---|")
 for name in sys.argv[1:] or BENCHMARKS:

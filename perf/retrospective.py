@@ -19,7 +19,7 @@ def measure(scratch: Path) -> Iterator[Finding]:
     paper = ROOT.parent / "shared" / "reference" / "interior-fraser-coho"
     path = paper if paper.exists() else EXAMPLE
     two = {name: coho.load_smu(path).document["benchmarks"][name] for name in ("ricker", "prior_cap")}
-    smu, context = coho.load_smu(path, {"benchmarks": two}), Context(engine="embedded", jobs=1)
+    smu, context = coho.load_smu(path, {"benchmarks": two}), Context(engine="embedded", jobs=1, cache=False)
     settings = smu.settings.logistic
 
     benchmarks = run_assessment(smu, ["benchmarks"], context).benchmarks

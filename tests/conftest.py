@@ -44,3 +44,9 @@ def pytest_make_collect_report():
 def example():
     """The bundled example, assessed."""
     return coho.assess(EXAMPLE, engine="embedded")
+
+
+@pytest.fixture
+def fresh_draws(monkeypatch):
+    """Sample anew, in child processes too. A test that two fits agree would otherwise compare one fit with itself."""
+    monkeypatch.setenv("COHO_CACHE_MB", "0")

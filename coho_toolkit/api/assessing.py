@@ -70,7 +70,7 @@ def assess_many(smus: Sequence[Smu], *, projections_only: bool = False, **option
     steps: list[Step] = ["projection"] if projections_only else []
     if not options.get("scheduler") or len(smus) < 2:
         return [_run(command, smu, steps or steps_asked_for(smu), options) for smu in smus]
-    on_worker = RunOptions(seed=options.get("seed"), engine=options.get("engine"), jobs=1)
+    on_worker = RunOptions(seed=options.get("seed"), engine=options.get("engine"), cache=options.get("cache"), jobs=1)
     tasks = [(smu, (command, steps or steps_asked_for(smu), on_worker)) for smu in smus]
     results = []
     with running(smus[0], options) as context, context.progress("Assessing on the cluster", len(smus)) as advance:

@@ -25,6 +25,7 @@ class RunOptions(TypedDict, total=False):
     jobs: int | None  # default: every core
     scheduler: str | None  # the address of a Dask scheduler
     progress: Progress | None
+    cache: bool | None  # False neither uses nor keeps posterior draws in the user's cache
 
 
 def as_smu(smu: Smu | PathLike) -> Smu:

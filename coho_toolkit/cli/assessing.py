@@ -30,6 +30,7 @@ def assess(
     set_: o.Set = None,
     seed: o.Seed = None,
     engine: o.Engine = "auto",
+    no_cache: o.NoCache = False,
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
     language: o.Language = "en",
@@ -44,7 +45,9 @@ def assess(
         check_out(folder, report=True)
     smus = [load(path, set_) for path in smu]
     for results, folder in zip(
-        coho.assess_many(smus, **run_options(seed, engine, jobs, quiet, scheduler)), folders, strict=True
+        coho.assess_many(smus, **run_options(seed, engine, jobs, quiet, scheduler, no_cache=no_cache)),
+        folders,
+        strict=True,
     ):
         finish(results, folder, quiet, report=True, language=language)
 
@@ -65,6 +68,7 @@ def benchmarks(
     set_: o.Set = None,
     seed: o.Seed = None,
     engine: o.Engine = "auto",
+    no_cache: o.NoCache = False,
     jobs: o.Jobs = None,
     quiet: o.Quiet = False,
 ) -> None:
@@ -84,7 +88,7 @@ def benchmarks(
         )
     else:
         loaded = load(smu, set_)
-    finish(coho.estimate_benchmarks(loaded, **run_options(seed, engine, jobs, quiet)), out, quiet)
+    finish(coho.estimate_benchmarks(loaded, **run_options(seed, engine, jobs, quiet, no_cache=no_cache)), out, quiet)
 
 
 status = smu_command("status", "assess_status", "CU status and the CU-status LRP, for every year.")
@@ -97,6 +101,7 @@ def projection(
     set_: o.Set = None,
     seed: o.Seed = None,
     engine: o.Engine = "auto",
+    no_cache: o.NoCache = False,
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
     language: o.Language = "en",
@@ -107,7 +112,7 @@ def projection(
     from coho_toolkit.cli.display import finish
     from coho_toolkit.inputs.foreign.samsim import is_samsim_folder
 
-    folders, run = _folders(smu, out), run_options(seed, engine, jobs, quiet, scheduler)
+    folders, run = _folders(smu, out), run_options(seed, engine, jobs, quiet, scheduler, no_cache=no_cache)
     for folder in folders:
         check_out(folder, report=None)
     found = {path: coho.samsim_lrps(path, o.overrides(set_), **run) for path in smu if is_samsim_folder(path)}

@@ -24,6 +24,7 @@ Engine = Annotated[Literal["auto", "cmdstan", "embedded"], typer.Option(help="Th
 Jobs = Annotated[
     int | None, typer.Option(min=1, max=1024, help="Threads; every core by default. Results do not depend on it.")
 ]
+NoCache = Annotated[bool, typer.Option("--no-cache", help="Fit again, and keep no draws. Results do not depend on it.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")]
 Language = Annotated[Literal["en", "fr"], typer.Option(help="The language of the report.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Spread the work over this Dask cluster.")]

@@ -11,6 +11,7 @@ def meta(
     set_: o.Set = None,
     seed: o.Seed = None,
     engine: o.Engine = "auto",
+    no_cache: o.NoCache = False,
     jobs: o.Jobs = None,
     language: o.Language = "en",
     quiet: o.Quiet = False,
@@ -20,7 +21,7 @@ def meta(
     from coho_toolkit.cli.display import finish
 
     check_out(out, report=True)
-    results = coho.meta_analysis(smu, o.overrides(set_), **run_options(seed, engine, jobs, quiet))
+    results = coho.meta_analysis(smu, o.overrides(set_), **run_options(seed, engine, jobs, quiet, no_cache=no_cache))
     finish(results, out, quiet, report=True, language=language)
 
 
@@ -32,6 +33,7 @@ def policies(
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
     engine: o.Engine = "auto",
+    no_cache: o.NoCache = False,
     language: o.Language = "en",
     quiet: o.Quiet = False,
 ) -> None:
@@ -40,5 +42,7 @@ def policies(
     from coho_toolkit.cli.display import finish
 
     check_out(out, report=True)
-    results = coho.harvest_policies(smu, o.overrides(set_), **run_options(seed, engine, jobs, quiet, scheduler))
+    results = coho.harvest_policies(
+        smu, o.overrides(set_), **run_options(seed, engine, jobs, quiet, scheduler, no_cache=no_cache)
+    )
     finish(results, out, quiet, report=True, language=language)

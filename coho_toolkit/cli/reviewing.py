@@ -34,6 +34,7 @@ def retro(
     set_: o.Set = None,
     seed: o.Seed = None,
     engine: o.Engine = "auto",
+    no_cache: o.NoCache = False,
     jobs: o.Jobs = None,
     language: o.Language = "en",
     quiet: o.Quiet = False,
@@ -49,7 +50,7 @@ def retro(
         first_year=from_,
         drop_cus=drop_cus,
         methods=methods,
-        **run_options(seed, engine, jobs, quiet),
+        **run_options(seed, engine, jobs, quiet, no_cache=no_cache),
     )
     finish(results, out, quiet, report=True, language=language)
 
@@ -70,6 +71,7 @@ def crosscheck(
     set_: o.Set = None,
     seed: o.Seed = None,
     engine: o.Engine = "auto",
+    no_cache: o.NoCache = False,
     jobs: o.Jobs = None,
     quiet: o.Quiet = False,
 ) -> None:
@@ -78,7 +80,7 @@ def crosscheck(
     from coho_toolkit.cli.display import finish
 
     check_out(out)
-    run = run_options(seed, engine, jobs, quiet)
+    run = run_options(seed, engine, jobs, quiet, no_cache=no_cache)
     results = coho.cross_check(
         load(smu, set_), legacy=legacy, template=template, benchmark=benchmark, probability=probability, **run
     )
@@ -92,6 +94,7 @@ def diff(
     new: Annotated[Path, typer.Argument(help="The later one.")],
     out: o.Out = o.RESULTS,
     engine: o.Engine = "auto",
+    no_cache: o.NoCache = False,
     jobs: o.Jobs = None,
     quiet: o.Quiet = False,
 ) -> None:
@@ -100,7 +103,7 @@ def diff(
     from coho_toolkit.cli.display import finish
 
     check_out_for_table(out, "diff")
-    results = coho.diff_results(old, new, **run_options(None, engine, jobs, quiet))
+    results = coho.diff_results(old, new, **run_options(None, engine, jobs, quiet, no_cache=no_cache))
     finish(results, out, quiet, adding=out.resolve() in (old.resolve(), new.resolve()))
 
 
@@ -113,6 +116,7 @@ def update(
     set_: o.Set = None,
     seed: o.Seed = None,
     engine: o.Engine = "auto",
+    no_cache: o.NoCache = False,
     jobs: o.Jobs = None,
     language: o.Language = "en",
     quiet: o.Quiet = False,
@@ -128,7 +132,11 @@ def update(
         try:
             archive = out / folder.name if out and all_ else out
             done = coho.annual_update(
-                folder, archive, o.overrides(set_), language=language, **run_options(seed, engine, jobs, quiet)
+                folder,
+                archive,
+                o.overrides(set_),
+                language=language,
+                **run_options(seed, engine, jobs, quiet, no_cache=no_cache),
             )
         except InputError as error:
             problems.found += [f"{folder.name}: {problem}" if all_ else problem for problem in error.problems]

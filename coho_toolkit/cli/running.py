@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 import coho_toolkit
-from coho_toolkit.cli.options import RESULTS, Engine, Jobs, Out, Quiet, Seed, Set, SmuPath, overrides
+from coho_toolkit.cli.options import RESULTS, Engine, Jobs, NoCache, Out, Quiet, Seed, Set, SmuPath, overrides
 
 if TYPE_CHECKING:
     from coho_toolkit.api.running import RunOptions
@@ -21,7 +21,13 @@ def load(path: Path, options: Sequence[str] | None) -> "Smu":
 
 
 def run_options(
-    seed: int | None, engine: Engine, jobs: int | None, quiet: bool, scheduler: str | None = None
+    seed: int | None,
+    engine: Engine,
+    jobs: int | None,
+    quiet: bool,
+    scheduler: str | None = None,
+    *,
+    no_cache: bool = False,
 ) -> "RunOptions":
     from coho_toolkit.cli.display import progress_bar
 
@@ -30,6 +36,7 @@ def run_options(
         "engine": engine,
         "jobs": jobs,
         "scheduler": scheduler,
+        "cache": not no_cache,
         "progress": None if quiet else progress_bar,
     }
 
@@ -44,6 +51,7 @@ def smu_command(name: str, function: str, help_text: str, *, report: bool = Fals
         seed: Seed = None,
         engine: Engine = "auto",
         jobs: Jobs = None,
+        no_cache: NoCache = False,
         language: Annotated[
             Literal["en", "fr"], typer.Option(help="The language of the report.", hidden=not report)
         ] = "en",
@@ -54,7 +62,9 @@ def smu_command(name: str, function: str, help_text: str, *, report: bool = Fals
 
         check_out(out, report=report)
         finish(
-            getattr(coho_toolkit, function)(load(smu, set_), **run_options(seed, engine, jobs, quiet)),
+            getattr(coho_toolkit, function)(
+                load(smu, set_), **run_options(seed, engine, jobs, quiet, no_cache=no_cache)
+            ),
             out,
             quiet,
             report=report,

@@ -175,7 +175,7 @@ class CmdStanEngine:
             )
             shape = (sampling.chains, sampling.draws)
             values = {
-                name: fit.stan_variable(name).reshape(*shape, value.size) if value.size else np.empty((*shape, 0))
+                name: np.array(fit.stan_variable(name) if value.size else [], order="C").reshape(*shape, value.size)
                 for name, value in start.items()
             }
             sampler = fit.method_variables()

@@ -11,6 +11,7 @@ from typing import Literal
 from coho_toolkit.engines.cluster import Cluster
 from coho_toolkit.engines.executors import Executor, Threads
 from coho_toolkit.engines.fallback import WithFallback
+from coho_toolkit.engines.remembering import Remembering
 from coho_toolkit.engines.stan import StanEngine
 from coho_toolkit.errors import MissingComponentError
 from coho_toolkit.messages import say
@@ -37,6 +38,7 @@ class Context:
     engine: EngineName = "auto"
     jobs: int = field(default_factory=usable_cores)
     scheduler: str | None = None
+    cache: bool = True  # whether posterior draws are kept, and used again
     interval: Interval = USUAL_INTERVAL
     progress: Progress = no_progress
     warnings: list[str] = field(default_factory=list)
@@ -78,8 +80,9 @@ class Context:
         from coho_toolkit.engines.cmdstan import CmdStanEngine, NoCmdStanError
         from coho_toolkit.engines.embedded import EmbeddedEngine
 
+        embedded = self._with_cache(EmbeddedEngine())
         if self.engine == "embedded":
-            return EmbeddedEngine()
+            return embedded
         try:
             engine = CmdStanEngine()
             if self.engine == "auto" and not cache_is_writable():  # every run would wait for the compiler
@@ -97,8 +100,12 @@ class Context:
                 raise
             if not isinstance(error, NoCmdStanError):
                 self._warn_of_fallback(error)
-            return EmbeddedEngine()
-        return engine if self.engine == "cmdstan" else WithFallback(engine, EmbeddedEngine(), self._warn_of_fallback)
+            return embedded
+        compiled = self._with_cache(engine)
+        return compiled if self.engine == "cmdstan" else WithFallback(compiled, embedded, self._warn_of_fallback)
+
+    def _with_cache(self, engine: StanEngine) -> StanEngine:
+        return Remembering(engine) if self.cache else engine
 
     def _warn_of_fallback(self, cause: MissingComponentError) -> None:
         self.warn(say("engine.fallback", "The embedded engine was used. {cause}", cause=cause.reason))

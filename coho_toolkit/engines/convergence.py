@@ -1,7 +1,11 @@
 """Whether a posterior sample can be trusted."""
 
+from importlib.metadata import version
+
 import numpy as np
 
+from coho_toolkit.engines.array_cache import Arrays, key_of, recall
+from coho_toolkit.engines.remembering import installed
 from coho_toolkit.engines.stan import Draws
 from coho_toolkit.messages import Message, say, sentences
 from coho_toolkit.verdicts import Diagnostic, check
@@ -12,13 +16,12 @@ MIN_ESS = 400
 
 def convergence(draws: Draws) -> list[Diagnostic]:
     """Rank-normalised R-hat, bulk and tail ESS (Vehtari et al. 2021), divergent transitions and tree-depth hits."""
-    from arviz_stats.base import array_stats
-
-    chains = np.moveaxis(np.concatenate(list(draws.values.values()), axis=2), 2, 0)
-    with np.errstate(all="ignore"):
-        rhat = float(np.max(array_stats.rhat(chains)))
-        bulk, tail = array_stats.ess(chains, method="bulk"), array_stats.ess(chains, method="tail", prob=(0.05, 0.95))
-    ess = float(np.min([bulk, tail]))
+    if draws.cached:
+        key = key_of("mixing", installed(), version("arviz-stats"), draws.values)
+        mixing = recall(key, lambda: _mixing(draws))
+    else:
+        mixing = _mixing(draws)
+    rhat, ess = float(mixing["rhat"]), float(mixing["ess"])
     divergences = draws.divergences
     disagree = say("posterior.rhat", "The chains disagree (R-hat {rhat:.3f}); raise sampling.draws.", rhat=rhat)
     few = say("posterior.ess", "Only {ess:.0f} effective draws; raise sampling.draws.", ess=ess)
@@ -31,6 +34,17 @@ def convergence(draws: Draws) -> list[Diagnostic]:
         check("divergences", divergences, divergences == 0, diverged),
         _tree_depth(draws.max_treedepth_hits),
     ]
+
+
+def _mixing(draws: Draws) -> Arrays:
+    """The worst R-hat and ESS of any parameter."""
+    from arviz_stats.base import array_stats
+
+    chains = np.moveaxis(np.concatenate(list(draws.values.values()), axis=2), 2, 0)
+    with np.errstate(all="ignore"):
+        rhat = array_stats.rhat(chains)
+        bulk, tail = array_stats.ess(chains, method="bulk"), array_stats.ess(chains, method="tail", prob=(0.05, 0.95))
+    return {"rhat": np.array(np.max(rhat)), "ess": np.array(np.min([bulk, tail]))}
 
 
 def _tree_depth(hits: int) -> Diagnostic:

@@ -42,7 +42,7 @@ def find_mode(engine: StanEngine, program: str, data: StanData, start: Point, on
     """
     density = Density(program, data)
     try:
-        found = density.optimize(start) if isinstance(engine, EmbeddedEngine) else engine.optimize(program, data, start)
+        found = density.optimize(start) if engine.name == EmbeddedEngine.name else engine.optimize(program, data, start)
     except FitError:
         found = start  # Stan's line search also fails when it starts on the peak; the Newton steps tell which it was
     vector = density.unconstrain(found if only is None else {**start, only: found[only]})

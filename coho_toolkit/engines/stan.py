@@ -36,6 +36,7 @@ class Draws:
     values: Mapping[str, FloatArray]
     divergences: int
     max_treedepth_hits: int = 0
+    cached: bool = False  # whether they, and so their checks, are kept in the user's cache
 
     def pooled(self) -> dict[str, FloatArray]:
         return {name: each.reshape(each.shape[0] * each.shape[1], each.shape[2]) for name, each in self.values.items()}

@@ -149,7 +149,7 @@ class Scenario:
 
     def fitted(self, count: int, seed: int) -> Iterator[tuple[Benchmark, Context]]:
         for index, smu in enumerate(self.smus(count, seed)):
-            context = Context(seed=seed * count + index, engine="embedded", jobs=1)
+            context = Context(seed=seed * count + index, engine="embedded", jobs=1, cache=False)
             yield compute_benchmark(smu, "ricker", smu.settings.benchmarks["ricker"], context), context
 
 

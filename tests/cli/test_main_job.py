@@ -26,7 +26,7 @@ def test_the_example_gives_its_known_values(example):
     )
 
 
-def test_from_init_to_a_report_with_the_same_bytes_for_any_jobs(tmp_path, example):
+def test_from_init_to_a_report_with_the_same_bytes_for_any_jobs(tmp_path, example, fresh_draws):
     from coho_toolkit.results.csv_files import to_csv
 
     run("init", tmp_path / "smu", "--example", "interior-fraser-coho")

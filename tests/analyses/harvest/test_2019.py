@@ -159,7 +159,7 @@ def test_any_smu_gets_a_grid_whatever_the_jobs(tmp_path):
         benchmarks=ricker(curve="beverton_holt"),
         harvest={"trials": 100},
     )
-    first, second = (coho.harvest_grid(folder, jobs=jobs)["harvest_grid"] for jobs in (1, 3))
+    first, second = (coho.harvest_grid(folder, jobs=jobs, cache=False)["harvest_grid"] for jobs in (1, 3))
     assert first.equals(second)
     assert first["mean"].is_sorted(descending=True)
     assert first["mean"][0] > first["mean"][-1]
