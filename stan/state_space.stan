@@ -70,12 +70,19 @@ data {
   vector[n_years * n_ages] age_counts;
 
   vector[n_outside] outside_centre;
+  real outside_sd;
   array[n_broods * n_ages] int cell_of;  // among the years' cells, followed by those outside
-  vector[n_ages] log_mean_shares;
+
+  // The mean shares by age, as log ratios to the commonest, in the same way.
+  vector[n_ages] maturity_centre;
+  vector[n_ages] maturity_sd;
+  array[n_ages] int maturity_of;
   matrix[n_ages, n_ages] older;  // 1 where the column's age is at least the row's, for stick-breaking; else 0
+
   matrix[n_fitted, n_effects] covariates;
 
   // The scalars, and the place of each among them; 0 for one that this model does not sample.
+  real scalar_sd;
   array[n_scalars] vector[6] priors;
   array[n_scalars] vector[4] bounds;
   int log_alpha_at;
@@ -109,9 +116,10 @@ parameters {
 model {
   vector[n_scalars] value;
   for (i in 1:n_scalars) {
-    real bounded = inside(scalars[i], bounds[i]);
+    real free = scalar_sd * scalars[i];
+    real bounded = inside(free, bounds[i]);
     value[i] = bounded;
-    target += log_prior(bounded, priors[i], 1.0) + log_slope_of_inside(scalars[i], bounds[i]);
+    target += log_prior(bounded, priors[i], 1.0) + log_slope_of_inside(free, bounds[i]);
   }
 
   // Spawners, catch and run.
@@ -149,10 +157,11 @@ model {
     vector[n_years * n_ages] log_shares = log_weights - log_totals[year_of];
     target += dot_product(age_counts, log_shares);
 
-    vector[n_broods * n_ages] log_cells = append_row(log_shares + log_run[year_of], outside_centre + outside)[cell_of];
+    vector[n_outside] log_outside = outside_centre + outside_sd * outside;
+    vector[n_broods * n_ages] log_cells = append_row(log_shares + log_run[year_of], log_outside)[cell_of];
     log_recruits = log(to_matrix(exp(log_cells), n_broods, n_ages) * ones);
 
-    vector[n_ages] weights = exp(log_mean_shares + append_row(maturity, -sum(maturity)));
+    vector[n_ages] weights = exp(maturity_centre + maturity_sd .* append_row(maturity, 0)[maturity_of]);
     vector[n_ages] shares = weights / sum(weights);
     real concentration = exp(value[concentration_at]);
     row_vector[n_ages] sum_log_cells = rep_row_vector(1, n_broods) * to_matrix(log_cells, n_broods, n_ages);

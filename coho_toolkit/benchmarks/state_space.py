@@ -104,5 +104,6 @@ def _described(model: UnitModel, sample: Sample) -> dict[str, Any]:
         "broods": len(returns.brood_years),
         "productivity_years": reference_period(returns, settings.productivity_years) if settings.walks else None,
         "adapt_delta": sample.adapt_delta,
+        "thinning": sample.thinning,
         **references,
     }

@@ -11,6 +11,7 @@ from coho_toolkit.inputs.settings.base import (
     NonNegative,
     PerUnit,
     Positive,
+    Probability,
     Section,
     YearRange,
     shape_of,
@@ -33,11 +34,12 @@ _NOT_HERE = {
 }
 
 
-class ShorterSampling(Sampling):
-    """Each draw holds every year's fish, so there are fewer of them."""
+class FirstTry(Sampling):
+    """Enough for most data. A fit that needs smaller steps or longer chains is tried again with them."""
 
     warmup: Annotated[int, Field(ge=100, le=100_000)] = 500
     draws: Annotated[int, Field(ge=100, le=100_000)] = 1000
+    adapt_delta: Probability = 0.8
 
 
 class HarvestShapes(Section):
@@ -97,7 +99,7 @@ class StateSpace(Method):
     bias_correction: bool = True
     covariates: Covariates = {}
     priors: StateSpacePriors = StateSpacePriors()
-    sampling: ShorterSampling = ShorterSampling()
+    sampling: FirstTry = FirstTry()
 
     @model_validator(mode="before")
     @classmethod

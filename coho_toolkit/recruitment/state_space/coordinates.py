@@ -13,7 +13,9 @@ from coho_toolkit.arrays import BoolArray, FloatArray, IntArray, unit_free
 from coho_toolkit.engines.stan import Point
 from coho_toolkit.recruitment.state_space.returns import Returns
 
-_USUAL_CONCENTRATION = 20.0  # only to centre and scale the coordinates; it is no prior
+# These are no priors. They give each coordinate an SD near 1, which shortens the sampler's warm-up.
+_USUAL_CONCENTRATION = 20.0
+_OUTSIDE_SD = 0.5
 
 
 class Fish(NamedTuple):
@@ -64,6 +66,11 @@ class Coordinates:
         sd = np.where(missing, 1.0, np.sqrt(np.log1p(cvs**2)))
         return Block(centre, sd, missing | ((observed > 0) & (cvs > 0)))
 
+    @property
+    def is_observed(self) -> BoolArray:
+        """Which of the sampled counts have an observation."""
+        return np.asarray(np.isfinite(np.concatenate([self.returns.spawners, self.returns.catch]))[self.counts.free])
+
     @cached_property
     def rough_run(self) -> FloatArray:
         """Each year's run at the centre, in units of mean spawners."""
@@ -84,6 +91,13 @@ class Coordinates:
         sd = np.sqrt(1 / (weights + 0.5) + 1 / weights[:, [commonest]])
         free = np.broadcast_to(np.arange(len(self.mean_shares)) != commonest, weights.shape)
         return Block(centre.T.ravel(), sd.T.ravel(), free.T.ravel())
+
+    @cached_property
+    def mean_ratios(self) -> Block:
+        """Each age against the commonest, in the mean maturity of the broods."""
+        weights = _USUAL_CONCENTRATION * self.mean_shares
+        sd = np.sqrt((1 / (weights + 0.5) + 1 / weights.max()) * 2 / len(self.returns.years))
+        return Block(np.log(self.mean_shares), sd, np.arange(len(weights)) != weights.argmax())
 
     @cached_property
     def _return_steps(self) -> IntArray:
@@ -113,7 +127,6 @@ class Coordinates:
     def for_stan(self) -> dict[str, Any]:
         returns = self.returns
         years, ages = returns.age_counts.shape
-        observed = np.isfinite(np.concatenate([returns.spawners, returns.catch]))
         return {
             "n_years": years,
             "n_ages": ages,
@@ -126,7 +139,7 @@ class Coordinates:
             "count_centre": self.counts.centre,
             "count_sd": self.counts.sd,
             "error_of": self.counts.places + 1,
-            "is_observed": observed[self.counts.free].astype(float),
+            "is_observed": self.is_observed.astype(float),
             "is_fished": returns.fished.astype(float),
             "ratio_centre": self.ratios.centre,
             "ratio_sd": self.ratios.sd,
@@ -135,7 +148,10 @@ class Coordinates:
             "age_counts": unit_free(returns.age_counts).T.ravel(),
             "outside_centre": self.outside_centre,
             "cell_of": self.cell_places + 1,
-            "log_mean_shares": np.log(self.mean_shares),
+            "outside_sd": _OUTSIDE_SD,
+            "maturity_centre": self.mean_ratios.centre,
+            "maturity_sd": self.mean_ratios.sd,
+            "maturity_of": self.mean_ratios.places + 1,
             "older": np.triu(np.ones((ages, ages))),
         }
 
@@ -156,15 +172,14 @@ class Coordinates:
         weights = np.exp(self.ratios.logs(draws["ratios"])).reshape(count, ages, -1)
         run_shares = weights / weights.sum(axis=1, keepdims=True)
         within = (run_shares * (spawners + catch)[:, None]).reshape(count, -1)
-        outside = returns.scale * np.exp(self.outside_centre + draws["outside"])
+        outside = returns.scale * np.exp(self.outside_centre + _OUTSIDE_SD * draws["outside"])
         cells = np.column_stack([within, outside])[:, self.cell_places].reshape(count, ages, -1)[..., returns.early :]
         recruits = cells.sum(axis=1)
         return Fish(spawners, catch, run_shares.swapaxes(1, 2), recruits, (cells / recruits[:, None]).swapaxes(1, 2))
 
     def maturity(self, draws: Point) -> FloatArray:
         """The mean shares by age, as (draw, age)."""
-        departures = np.column_stack([draws["maturity"], -draws["maturity"].sum(axis=1)])
-        weights = self.mean_shares * np.exp(departures)
+        weights = np.exp(self.mean_ratios.logs(draws["maturity"]))
         return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 

@@ -1,7 +1,7 @@
-"""Samples state_space.stan for each unit, side by side, and again with smaller steps where it diverges."""
+"""Samples state_space.stan for each unit, side by side, and again where the first try fails its checks."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +20,8 @@ from coho_toolkit.recruitment.state_space.scalars import Scalars
 from coho_toolkit.verdicts import Diagnostic
 
 PROGRAM = "state_space"
-SMALL_STEPS = 0.99  # the adapt_delta of a second try
+SMALL_STEPS = 0.99  # the adapt_delta for a fit that diverged
+LONGER = 3  # how many times as long the chains are, for one that had not converged
 
 
 @dataclass(frozen=True)
@@ -56,18 +57,42 @@ class UnitModel:
 class Sample(NamedTuple):
     draws: Draws
     diagnostics: list[Diagnostic]
-    adapt_delta: float  # that of the try which was kept
+    adapt_delta: float
+    thinning: int  # the chains were this many times as long as what was kept
+
+    def passed(self, *checks: str) -> bool:
+        return all(check.passed for check in self.diagnostics if check.name in checks)
 
 
 def sample(model: UnitModel, engine: StanEngine, jobs: int) -> Sample:
-    sampling, data, start = model.settings.sampling, model.for_stan(), model.start()
-    draws = engine.sample(PROGRAM, data, start, sampling, model.seed, jobs)
-    if draws.divergences and sampling.adapt_delta < SMALL_STEPS:
-        sampling = sampling.model_copy(update={"adapt_delta": SMALL_STEPS})
-        draws = engine.sample(PROGRAM, data, start, sampling, model.seed, jobs)
+    """At most three tries. Chains are made longer only where smu.toml does not set their length."""
+    sampling = model.settings.sampling
+    may_lengthen = "draws" not in sampling.model_fields_set
+    found = _one_try(model, engine, jobs, sampling.adapt_delta, thinning=1)
+    while True:
+        if found.draws.divergences and found.adapt_delta < SMALL_STEPS:
+            found = _one_try(model, engine, jobs, SMALL_STEPS, found.thinning)
+        elif may_lengthen and found.thinning == 1 and not found.passed("max_rhat", "min_ess"):
+            found = _one_try(model, engine, jobs, found.adapt_delta, LONGER)
+        else:
+            return found
+
+
+def _one_try(model: UnitModel, engine: StanEngine, jobs: int, adapt_delta: float, thinning: int) -> Sample:
+    asked = model.settings.sampling
+    sampling = asked.model_copy(update={"adapt_delta": adapt_delta, "draws": thinning * asked.draws})
+    draws = engine.sample(PROGRAM, model.for_stan(), model.start(), sampling, model.seed, jobs)
     if not all(np.isfinite(values).all() for values in draws.values.values()):
         raise FitError(say("fit.not_numbers", "the sampler returned draws that are not numbers"))
-    return Sample(draws, convergence(draws), sampling.adapt_delta)
+    draws = replace(draws, values={name: values[:, ::thinning] for name, values in draws.values.items()})
+    return Sample(draws, convergence(_worth_checking(model, draws)), adapt_delta, thinning)
+
+
+def _worth_checking(model: UnitModel, draws: Draws) -> Draws:
+    """The parameters, and the fish that were not observed. Checking the rest would take as long as sampling them."""
+    values = {name: each for name, each in draws.values.items() if name != "ratios"}
+    values["errors"] = values["errors"][..., ~model.coordinates.is_observed]
+    return replace(draws, values=values)
 
 
 def _attempt(shared: tuple[Any, int], model: UnitModel) -> Sample | FitError:

@@ -16,6 +16,7 @@ from coho_toolkit.recruitment.priors import SampledPrior
 from coho_toolkit.recruitment.state_space.coordinates import Coordinates
 
 PARAMETERS = ("log_alpha", "beta", "sigma", "phi", "walk_sd", "early_mean", "early_sd", "concentration")
+_USUAL_SD = 0.25  # Stan samples each in this unit, which shortens the warm-up
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,7 @@ class Scalars:
         shapes = priors.harvest_rate if isinstance(priors.harvest_rate, HarvestShapes) else HarvestShapes(a=1, b=1)
         return {
             "n_scalars": len(place),
+            "scalar_sd": _USUAL_SD,
             "priors": np.array([prior.for_stan() for prior in self.sampled.values()]),
             "bounds": np.column_stack([np.isfinite(bounds), np.where(np.isfinite(bounds), bounds, 0.0)]),
             **{f"{name}_at": place.get(name, 0) for name in PARAMETERS},
@@ -116,13 +118,13 @@ class Scalars:
             for name, prior in self.sampled.items()
         ]
         harvest = np.zeros(2 if self.settings.priors.harvest_rate == "pooled" else 0)
-        return {"scalars": np.array(free), "harvest": harvest}
+        return {"scalars": np.array(free) / _USUAL_SD, "harvest": harvest}
 
-    def values(self, free: FloatArray) -> dict[str, FloatArray]:
+    def values(self, scalars: FloatArray) -> dict[str, FloatArray]:
         """Stan's `scalars` (draw, scalar), by name and inside their bounds."""
         return {
             name: _inside(column, *prior.bounds())
-            for (name, prior), column in zip(self.sampled.items(), free.T, strict=True)
+            for (name, prior), column in zip(self.sampled.items(), _USUAL_SD * scalars.T, strict=True)
         }
 
 
