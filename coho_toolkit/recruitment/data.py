@@ -123,6 +123,7 @@ class FitData:
         previous, has_previous, gap = (
             each[: None if ar1 or regimes else 0] for each in structure.neighbours(self.unit, self.time)
         )
+        in_turn = structure.in_turn(self.unit)[: None if regimes else 0]
         walk = structure.walk_matrix(self.broods, settings)
         design = self.design.matrix()
         return {
@@ -145,6 +146,8 @@ class FitData:
             "previous": previous + 1,
             "has_previous": has_previous,
             "gap": gap,
+            "n_turns": len(in_turn),
+            "in_turn": in_turn.ravel() + 1,
             "n_steps": walk.shape[1],
             "walk": walk,
             "n_effects": design.shape[1],

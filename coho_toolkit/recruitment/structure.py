@@ -17,6 +17,13 @@ def neighbours(unit: IntArray, years: IntArray) -> tuple[IntArray, FloatArray, F
     return previous, has_previous.astype(float), np.where(has_previous, years - years[previous], 1).astype(float)
 
 
+def in_turn(unit: IntArray) -> IntArray:
+    """The index of each unit's first brood, second brood and so on, as (turn, unit); one past the last for none."""
+    counts = np.bincount(unit)
+    turns = np.arange(counts.max(initial=0))[:, None]
+    return np.where(turns < counts, np.cumsum(counts) - counts + turns, len(unit))
+
+
 def reference_period(broods: Broods, settings: StockRecruit) -> list[int]:
     """The brood years whose mean productivity gives the benchmarks: by default the last generation."""
     return settings.productivity_years or [int(broods.years[-1]) - max(broods.ages) + 1, int(broods.years[-1])]

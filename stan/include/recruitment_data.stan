@@ -24,6 +24,8 @@ int<lower=0, upper=1> regimes;
 array[n_broods * (ar1 + regimes)] int<lower=1, upper=n_broods> previous;
 vector[n_broods * (ar1 + regimes)] has_previous;
 vector[n_broods * (ar1 + regimes)] gap;           // years since the previous brood
+int<lower=0> n_turns;                             // the most broods of any CU; 0 without regimes
+array[n_turns * n_cus] int in_turn;               // each CU's first brood, then its second; n_broods + 1 for none
 
 int<lower=0> n_steps;                             // of the random walks; 0 for none
 matrix[n_broods, n_steps] walk;                   // sums steps, less their mean over the reference period

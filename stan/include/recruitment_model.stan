@@ -50,7 +50,8 @@ if (ar1) {
   vector[n_broods] first_score = (log_recruits_per_spawner - expected) ./ sigma[cu];
   vector[n_broods] other_score = first_score - (other_log_alpha[cu] - log_alpha[cu]) ./ sigma[cu];
   target += log_regimes_density(-0.5 * square(first_score), -0.5 * square(other_score),
-                                leave_first[cu] ./ leave_either[cu], has_previous .* pow(1 - leave_either[cu], gap));
+                                leave_first[cu] ./ leave_either[cu], has_previous .* pow(1 - leave_either[cu], gap),
+                                in_turn, n_cus);
   target += -sum(log_sigma[cu]);
 } else {
   log_recruits_per_spawner ~ normal(expected, sigma[cu]);

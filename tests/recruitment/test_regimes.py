@@ -25,7 +25,7 @@ def density_of_each_path(residuals, gap, sigma, stay):
     chance = np.linalg.matrix_power(moves, 500)[0, PATHS[:, 0]]
     for brood, steps in enumerate(np.diff(TIMES)):
         chance = chance * np.linalg.matrix_power(moves, steps)[PATHS[:, brood], PATHS[:, brood + 1]]
-    return chance * stats.norm.pdf(residuals, gap * PATHS, sigma).prod(axis=1)
+    return chance * stats.norm.pdf(residuals, gap * PATHS[:, : len(residuals)], sigma).prod(axis=1)
 
 
 @pytest.mark.parametrize("stay", [(0.9, 0.6), (0.2, 0.3)])
@@ -40,7 +40,7 @@ def test_the_filter_and_the_drawn_paths_agree_with_a_sum_over_every_path(stay):
 
 
 def test_the_stan_program_has_the_density_of_the_model(tmp_path):
-    table = simulated_broods(["A", "B"], 9).filter(pl.col("brood_year").is_in(TIMES.tolist()))
+    table = simulated_broods(["A", "B"], 9).filter(pl.col("brood_year").is_in(TIMES.tolist()))[:-1]
     broods = coho.load_smu(write_smu(tmp_path, None, table, benchmarks=ricker())).broods
     data = FitData(broods, StockRecruit(productivity="regimes", bias_correction=False))
     program, generator, differences = (
