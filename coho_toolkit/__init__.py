@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from coho_toolkit.api.starting import check_smu, init_smu
     from coho_toolkit.api.tradeoff import harvest_tradeoff
     from coho_toolkit.api.updating import annual_update
+    from coho_toolkit.inputs.in_memory import make_smu
     from coho_toolkit.inputs.loading import load_smu, load_stock_recruit_file
     from coho_toolkit.inputs.smu import Smu
     from coho_toolkit.results.folder import read_results
@@ -68,6 +69,7 @@ __all__ = [
     "load_stock_recruit_file",
     "logistic_lrps",
     "make_brood_table",
+    "make_smu",
     "meta_analysis",
     "projection_lrps",
     "rapid_status_from_files",
@@ -93,6 +95,7 @@ _HOMES = {
     "api.updating": "annual_update",
     "api.regional": "harvest_policies meta_analysis",
     "api.harvesting": "allowable_harm harvest_grid harvest_history",
+    "inputs.in_memory": "make_smu",
     "inputs.loading": "load_smu load_stock_recruit_file",
     "inputs.smu": "Smu",
     "results.folder": "read_results",

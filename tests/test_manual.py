@@ -30,7 +30,7 @@ def test_the_commands_run_in_order(tmp_path, monkeypatch, page, count):
 
 def test_the_python_example_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    exec(blocks("docs/python.md", "python")[0], {})
+    exec("\n".join(blocks("docs/python.md", "python")), {})
     assert coho.read_results("results").record["seed"] == 2
 
 

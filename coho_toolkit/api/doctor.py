@@ -7,13 +7,14 @@ from coho_toolkit.engines.cmdstan import CmdStanEngine
 from coho_toolkit.engines.context import usable_cores
 from coho_toolkit.engines.r import R, RError
 from coho_toolkit.errors import MissingComponentError
-from coho_toolkit.resources import cache_is_writable, cache_root
+from coho_toolkit.resources import bundled, cache_is_writable, cache_root
 from coho_toolkit.version import __version__
 
 
 def inspect_install() -> dict[str, str]:
     """For each part, what was found, or how to get it."""
     writable = cache_is_writable()
+    package = (bundled("r") / "cohotoolkit").as_posix()
     try:
         cmdstan = CmdStanEngine()
         found, chosen = (
@@ -28,6 +29,7 @@ def inspect_install() -> dict[str, str]:
         "CmdStan": found,
         "--engine auto uses": chosen,
         "R": _r(),
+        "R package": f'to use coho from R: install.packages("{package}", repos = NULL, type = "source")',
         "Dask": _version("distributed") or 'not installed; optional, for --scheduler: pip install ".[dask]"',
         "Cache": f"{cache_root()}"
         + ("" if writable else " cannot be written, so kernels compile on every run. Set COHO_CACHE."),

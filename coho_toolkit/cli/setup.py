@@ -61,3 +61,13 @@ def doctor() -> None:
     """Say which engines and optional parts were found."""
     for part, finding in coho.inspect_install().items():
         typer.echo(f"{part}: {finding}")
+
+
+def contents(results: Annotated[Path, typer.Argument(help="A result folder.")]) -> None:
+    """List a result folder's files and column types, as CSV."""
+    from coho_toolkit.cli.display import warn
+    from coho_toolkit.results.contents import contents
+
+    found = coho.read_results(results)
+    warn(found.warnings)
+    typer.echo(contents(found).write_csv(), nl=False)

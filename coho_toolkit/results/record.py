@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path, PureWindowsPath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 import tomli_w
@@ -17,6 +17,9 @@ from coho_toolkit.results.frames import frame, messages_in
 from coho_toolkit.results.stored_messages import by_english
 from coho_toolkit.verdicts import USUAL_INTERVAL
 from coho_toolkit.version import __version__
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FORMAT_VERSION = 1
 TOOLKIT = "coho-toolkit"
@@ -37,6 +40,12 @@ class Results:
     def __getitem__(self, name: str) -> pl.DataFrame:
         """A table; one with no rows if this command does not write it."""
         return self.tables[name] if name in self.tables else frame(name)
+
+    def to_pandas(self, name: str) -> "pd.DataFrame":
+        """A table as a pandas frame."""
+        from coho_toolkit.results.as_pandas import as_pandas
+
+        return as_pandas(self[name])
 
     @property
     def interval(self) -> float:
