@@ -11,6 +11,7 @@ from coho_toolkit.engines.context import Context, EngineName, Progress
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.loading import load_smu
 from coho_toolkit.inputs.smu import Smu, Source
+from coho_toolkit.inputs.understood import for_record, warnings_among
 from coho_toolkit.results.record import Content, Results, copies_of_inputs, make_record, new_results
 from coho_toolkit.verdicts import Interval
 
@@ -64,11 +65,12 @@ def results_of(
         source.settings.name,
         {**source.settings.model_dump(mode="json"), "seed": context.seed},
         source.files,
-        [*source.notices, *context.warnings],
+        [*warnings_among(source.notices), *context.warnings],
         context.versions,
         seed=context.seed,
         interval=context.interval.level,
         engine=", ".join(context.engines_used) or None,
+        understood=for_record(source.understood, source.notices),
         **more,
     )
     document = source.document and {**source.document, "seed": context.seed}

@@ -8,7 +8,7 @@ import typer
 
 import coho_toolkit as coho
 from coho_toolkit.cli import options as o
-from coho_toolkit.cli.from_files import table_options
+from coho_toolkit.cli import table_options as t
 from coho_toolkit.cli.running import load, run_options, smu_command
 from coho_toolkit.errors import InputError
 from coho_toolkit.text import file_names
@@ -58,9 +58,16 @@ def benchmarks(
     ],
     column: o.Column = None,
     cu: Annotated[str | None, typer.Option(metavar="NAME", help="The one CU of FILE to fit.")] = None,
-    sheet: o.Sheet = None,
+    sheet: t.Sheets = None,
     decimal: o.Decimal = None,
     missing: o.Missing = None,
+    keep: t.Keep = None,
+    drop: t.Drop = None,
+    scale: t.Scale = None,
+    unused: t.Unused = None,
+    as_is: t.AsIs = None,
+    age_notation: t.AgeNotation = None,
+    split_lines: t.SplitLines = None,
     no_bias_correction: Annotated[
         bool, typer.Option("--no-bias-correction", help="Leave out the sigma^2/2 term.")
     ] = False,
@@ -77,14 +84,26 @@ def benchmarks(
     from coho_toolkit.cli.display import finish
 
     check_out(out)
-    table = table_options(column, sheet, decimal, missing)
+    table = t.table_options(
+        column,
+        sheet,
+        keep,
+        drop,
+        decimal=decimal,
+        missing=missing,
+        scale=scale,
+        unused=unused,
+        as_is=as_is,
+        age_notation=age_notation,
+        split_lines=split_lines,
+    )
     if not smu.is_dir() and smu.suffix.lower() != ".toml":
         loaded = coho.load_stock_recruit_file(
             smu, cu=cu, bias_correction=not no_bias_correction, overrides=o.overrides(set_), **table
         )
     elif table or cu or no_bias_correction:
         raise InputError(
-            "--column, --cu, --sheet, --decimal, --missing and --no-bias-correction are for a lone file. Use --set."
+            "--cu, --no-bias-correction and the options that describe a table are for a lone file. Use --set."
         )
     else:
         loaded = load(smu, set_)

@@ -1,6 +1,5 @@
 """The commands that work on loose files."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -8,30 +7,8 @@ import typer
 
 import coho_toolkit as coho
 from coho_toolkit.cli import options as o
+from coho_toolkit.cli import table_options as t
 from coho_toolkit.errors import InputError
-
-Keep = Annotated[list[str] | None, typer.Option(metavar="HEADING=VALUE", help="Use only such rows. Repeatable.")]
-Drop = Annotated[list[str] | None, typer.Option(metavar="HEADING=VALUE", help="Leave out such rows. Repeatable.")]
-
-
-def table_options(
-    column: Sequence[str] | None,
-    sheet: str | None,
-    decimal: str | None,
-    missing: Sequence[str] | None,
-    **filters: Sequence[str] | None,
-) -> dict[str, Any]:
-    """The options that describe a table, as the keys that smu.toml would give them."""
-    table: dict[str, Any] = {
-        "columns": dict(o.pairs("--column", column)),
-        "sheet": sheet,
-        "decimal": decimal,
-        "missing": missing,
-    }
-    for key, items in filters.items():
-        for heading, value in o.pairs(f"--{key}", items):
-            table.setdefault(key, {}).setdefault(heading, []).append(value)
-    return {key: value for key, value in table.items() if value}
 
 
 def rapid_status(
@@ -93,14 +70,17 @@ def infill(
     site_key: Annotated[
         list[str] | None, typer.Option(metavar="HEADING", help="Tells apart streams of one name. Repeatable.")
     ] = None,
-    keep: Keep = None,
-    drop: Drop = None,
+    keep: t.Keep = None,
+    drop: t.Drop = None,
     zero_is_missing: Annotated[bool, typer.Option("--zero-is-missing", help="Read a count of 0 as no count.")] = False,
     by_stream: Annotated[
         bool, typer.Option("--column-per-stream", help="The sheet has a column for each stream.")
     ] = False,
     decimal: o.Decimal = None,
     missing: o.Missing = None,
+    scale: t.Scale = None,
+    unused: t.Unused = None,
+    as_is: t.AsIs = None,
     out: o.Out = o.RESULTS,
     quiet: o.Quiet = False,
 ) -> None:
@@ -109,14 +89,25 @@ def infill(
     from coho_toolkit.cli.display import finish
 
     check_out(out)
-    table = table_options(column, sheet, decimal, missing, keep=keep, drop=drop) | (
-        {"wide": "site"} if by_stream else {}
+    wide = "site" if by_stream else None
+    table = t.table_options(
+        column,
+        None,
+        keep,
+        drop,
+        sheet=sheet,
+        decimal=decimal,
+        missing=missing,
+        scale=scale,
+        unused=unused,
+        as_is=as_is,
+        wide=wide,
     )
     finish(coho.infill_streams(file, site_keys=site_key or (), zero_is_missing=zero_is_missing, **table), out, quiet)
 
 
 def brood_table(
-    file: Annotated[Path, typer.Argument(help="Spawners, and returns or exploitation, by CU and year.")],
+    file: Annotated[Path, typer.Argument(help="Spawners, and returns, catch or exploitation, by CU and year.")],
     ages: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Age shares by return year, if FILE has none.")
     ] = None,
@@ -126,14 +117,18 @@ def brood_table(
     age_model: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Each CU's logit_intercept and logit_slope.")
     ] = None,
+    age_notation: t.AgeNotation = None,
     younger_age: Annotated[int, typer.Option(min=1, max=19, help="The age whose share the age model gives.")] = 3,
     from_: Annotated[int | None, typer.Option("--from", metavar="YEAR", help="Leave out earlier years.")] = None,
     column: o.Column = None,
     sheet: o.Sheet = None,
-    keep: Keep = None,
-    drop: Drop = None,
+    keep: t.Keep = None,
+    drop: t.Drop = None,
     decimal: o.Decimal = None,
     missing: o.Missing = None,
+    scale: t.Scale = None,
+    unused: t.Unused = None,
+    as_is: t.AsIs = None,
     out: o.Out = o.RESULTS,
     quiet: o.Quiet = False,
 ) -> None:
@@ -147,7 +142,19 @@ def brood_table(
         shares = {int(age): float(share) for age, share in given}
     except ValueError as error:
         raise InputError("--age-share: write each as AGE=SHARE, like --age-share 3=0.9.") from error
-    table = table_options(column, sheet, decimal, missing, keep=keep, drop=drop)
+    table = t.table_options(
+        column,
+        None,
+        keep,
+        drop,
+        sheet=sheet,
+        decimal=decimal,
+        missing=missing,
+        scale=scale,
+        unused=unused,
+        as_is=as_is,
+        age_notation=age_notation,
+    )
     finish(
         coho.make_brood_table(
             file,

@@ -1,17 +1,22 @@
 """Reads [ages]: samples of the whole run's ages, by return year."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 
-from coho_toolkit.arrays import FloatArray
+from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.inputs import limits
+from coho_toolkit.inputs.audit.age_headings import age_code
+from coho_toolkit.inputs.audit.age_labels import total_ages
+from coho_toolkit.inputs.audit.opening import open_table
+from coho_toolkit.inputs.audit.record import understood
+from coho_toolkit.inputs.audit.state import Audit
+from coho_toolkit.inputs.audit.summary_rows import keep_years
 from coho_toolkit.inputs.series import AgeSamples, Unit
 from coho_toolkit.inputs.settings.base import for_unit
-from coho_toolkit.inputs.settings.files import AgesFile
+from coho_toolkit.inputs.settings.files import AgesFile, CountsFile, TableFile
 from coho_toolkit.inputs.tables.roles import SPELLINGS, Roles, age_of
-from coho_toolkit.inputs.tables.table import Reading, Table, read_table
+from coho_toolkit.inputs.tables.table import Reading, Table
 from coho_toolkit.messages import say
 from coho_toolkit.text import did_you_mean, fold, spans
 
@@ -27,7 +32,6 @@ ROLES = Roles(
         "sample_size": ("samplesize", "effectivesamplesize ess neff effn", "n"),
     },
 )
-_TOTAL_YEARS = "Give total ages in whole years, adding up the classes of one age: 1.2 and 2.1 are both 4."
 _ROUNDING = 0.03  # how far rounded shares may add up from the whole
 
 Owner = tuple[str | None, str | None]  # CU and sub-population, where the file has those columns
@@ -38,8 +42,12 @@ def read_ages(source: AgesFile, units: Sequence[Unit], reading: Reading) -> dict
     if source.age is not None:
         ages = {unit.name: for_unit(source.age, unit.name) for unit in units}
         return {name: AgeSamples((age,), np.empty(0, np.int64), np.empty((0, 1))) for name, age in ages.items() if age}
-    table = _long_form(read_table(source, ROLES, reading))
-    samples = _samples(table, source)
+    audit = open_table(CountsFile(**source.model_dump(include=set(TableFile.model_fields))), ROLES, reading)
+    keep_years(audit, "year")
+    audit.look_at(_long_form(audit.table))
+    table = audit.table
+    samples = _samples(table, _ages(audit, source), source)
+    reading.understood.append(understood(audit, []))
     if "cu" not in table and "subpopulation" not in table and len(units) > 1:
         reading.notices.append(
             say("ages.shared", "{place}: it has no CU column, so every CU takes the same ages.", place=table.place)
@@ -71,36 +79,41 @@ def _long_form(table: Table) -> Table:
         if "share" not in table:
             table.require("count")
         return table
-    headings = table.grid.headings
-    ages = {column: heading for column, heading in enumerate(headings) if re.fullmatch(r"[1-9]\d?(\.0)?", heading)}
+    labels = {
+        column: heading
+        for column, heading in enumerate(table.grid.headings)
+        if age_code(heading.removesuffix(".0")) and column not in table.columns.values()
+    }
     for role, column in table.columns.items():
         if age := age_of(role, "share") or age_of(role, "count"):
-            ages[column] = str(age)
-    for heading in headings:
-        if re.fullmatch(r"\D*\d[._,][1-9]", heading):
-            table.problems.add(f'{table.place}, column "{heading}": this is not a total age. {_TOTAL_YEARS}')
-    table.problems.raise_any()
-    if not ages:
+            labels[column] = str(age)
+    if not labels:
         table.require("age")
-    return table.stacked(ages, "age", "count")
+    return table.stacked(labels, "age", "count")
 
 
-def _ages(table: Table) -> FloatArray:
-    ages = table.numbers("age")
-    for index in np.flatnonzero(~np.isin(ages, np.arange(1, limits.OLDEST_AGE + 1))).tolist():
-        table.fault(index, "age", f'"{table.cells("age")[index]}" is not an age. {_TOTAL_YEARS}')
+def _ages(audit: Audit, source: AgesFile) -> IntArray:
+    """Each row's total age. The classes of one age, such as 1.2 and 2.1, add up."""
+    labels = audit.table.cells("age")
+    known = total_ages(audit, set(labels), source.age_notation)
+    ages = np.array([known.get(label, 0) for label in labels])
+    for index in np.flatnonzero((ages < 1) | (ages > limits.OLDEST_AGE)).tolist():
+        audit.table.fault(index, "age", f'"{labels[index]}" is not an age. Write it like 4, 1.2 or 4_2.')
     return ages
 
 
-def _samples(table: Table, source: AgesFile) -> dict[Owner, AgeSamples]:
-    years, ages = table.years("year"), _ages(table)
+def _samples(table: Table, ages: IntArray, source: AgesFile) -> dict[Owner, AgeSamples]:
+    years = table.years("year")
     role = "count" if "count" in table else "share"
     values = table.numbers(role, percent=True)
     sizes = table.numbers("sample_size") if "sample_size" in table else np.full(len(table), np.nan)
     cus, parts = (table.names(each) if each in table else [None] * len(table) for each in ("cu", "subpopulation"))
     table.problems.raise_any()
     owners = list(zip(cus, parts, strict=True))
-    keys = [(*owner, year, f"age {age:g}") for owner, year, age in zip(owners, years.tolist(), ages, strict=True)]
+    keys = [
+        (*owner, year, f"age {age}")
+        for owner, year, age in zip(owners, years.tolist(), table.cells("age"), strict=True)
+    ]
     table.refuse_repeats(keys, "Add them up in one row.")
     rows_of: dict[Owner, dict[int, list[int]]] = {}
     for index in np.flatnonzero(np.isfinite(values)).tolist():
@@ -113,7 +126,7 @@ def _samples(table: Table, source: AgesFile) -> dict[Owner, AgeSamples]:
         for place, year in enumerate(sampled):
             rows = by_year[year]
             size = _sample_size(table, rows, values[rows].sum(), sizes[rows], source, role)
-            counts[place, np.searchsorted(all_ages, ages[rows])] = size * values[rows] / values[rows].sum()
+            np.add.at(counts[place], np.searchsorted(all_ages, ages[rows]), size * values[rows] / values[rows].sum())
         samples[owner] = AgeSamples(tuple(map(int, all_ages)), np.array(sampled, dtype=np.int64), counts)
     table.problems.raise_any()
     _report_guesses(table, rows_of, values, role, has_sizes="sample_size" in table or bool(source.sample_size))

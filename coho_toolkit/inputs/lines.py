@@ -1,11 +1,13 @@
 """Pink salmon all return at age two, so their odd and even years are separate lines."""
 
+from collections.abc import Collection
 from typing import Literal
 
 import numpy as np
 
 from coho_toolkit.arrays import BoolArray, FloatArray, IntArray
 from coho_toolkit.messages import Message, say
+from coho_toolkit.text import fold
 
 Line = Literal["odd", "even"]
 
@@ -24,6 +26,16 @@ TWO_LINES = say(
 def on_line(years: IntArray, line: Line | None) -> BoolArray:
     """Which years are the line's; all of them where there is no line."""
     return np.ones(len(years), np.bool_) if line is None else np.asarray(years % 2 == (line == "odd"))
+
+
+def line_name(cu: str, line: Line) -> str:
+    """The name of the CU that one line of a stock makes."""
+    return f"{cu} ({line})"
+
+
+def is_among(cu: str, wanted: Collection[str]) -> bool:
+    """Whether a CU, or the stock that it is a line of, has one of these folded names."""
+    return fold(cu) in wanted or fold(cu).removesuffix(" (odd)").removesuffix(" (even)") in wanted
 
 
 def off_year_note(line: Line | None) -> Message:

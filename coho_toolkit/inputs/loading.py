@@ -12,10 +12,11 @@ from coho_toolkit.errors import InputError, Problems
 from coho_toolkit.inputs.ages import read_ages
 from coho_toolkit.inputs.checks import mismatches
 from coho_toolkit.inputs.draws import read_draws
-from coho_toolkit.inputs.recruits import BroodKey, read_broods
+from coho_toolkit.inputs.lines import is_among
+from coho_toolkit.inputs.recruits import BroodFile, BroodKey, read_broods
 from coho_toolkit.inputs.scenarios import expand_scenarios
 from coho_toolkit.inputs.series import UNNAMED_STOCK, UNNAMED_STREAMS, Broods, Unit, make_units
-from coho_toolkit.inputs.settings.files import SitesFile, SpawnersFile, TableFile
+from coho_toolkit.inputs.settings.files import RecruitsFile, SitesFile, SpawnersFile
 from coho_toolkit.inputs.settings.parsing import Document, parse_toml, validate, with_overrides
 from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.sites import Site, read_sites
@@ -24,6 +25,7 @@ from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.inputs.spawners import Counts, read_counts, sum_counts
 from coho_toolkit.inputs.tables.decoding import decode
 from coho_toolkit.inputs.tables.table import Reading
+from coho_toolkit.inputs.understood import with_choices
 from coho_toolkit.messages import say
 from coho_toolkit.text import did_you_mean, fold, listed
 
@@ -71,19 +73,25 @@ def load_stock_recruit_file(
         "benchmarks": {"ricker": {"method": "stock_recruit", "bias_correction": bias_correction}},
         **({"cus": [cu]} if cu else {}),
     }
-    return build_smu(with_overrides(document, overrides or {}), file.name, Reading(file.parent), lone_file=True)
+    reading = Reading(file.parent, purpose="benchmarks")
+    smu = build_smu(with_overrides(document, overrides or {}), file.name, reading)
+    # With what the audit chose, the copy of the settings among the results reads the file in the same way.
+    document = {**smu.document, "recruits": with_choices(smu.document["recruits"], reading.understood)}
+    return replace(smu, document=document, settings=validate(Settings, document, file.name))
 
 
-def build_smu(document: Document, source: str, reading: Reading, *, lone_file: bool = False) -> Smu:
+def build_smu(document: Document, source: str, reading: Reading) -> Smu:
+    lone_file = reading.purpose == "benchmarks"
     try:
         settings = validate(Settings, document, source)
     except InputError as error:
         raise InputError(*error.problems, *_faults_in_data_alone(document, reading)) from error
-    sites, counts, broods = _read_files(settings, reading, lone_file)
+    sites, counts, brood_file = _read_files(settings, reading)
+    broods = brood_file.broods
     if counts is None:
         if settings.recruits is None:
             raise InputError(f'{source}: it names no data. Add [spawners] with file = "NAME.csv".')
-        counts = _counts_from_broods(broods, settings, reading.path(settings.recruits.file).name)
+        counts = _counts_from_broods(brood_file, settings, reading.path(settings.recruits.file).name)
         if not lone_file:
             reading.notices.append(
                 say(
@@ -133,15 +141,20 @@ def build_smu(document: Document, source: str, reading: Reading, *, lone_file: b
     problems.raise_any()
     notices = tuple(dict.fromkeys(reading.notices))
     return replace(
-        smu, draws=draws, scenarios=scenarios, source=source, document=document, files=reading.files, notices=notices
+        smu,
+        draws=draws,
+        scenarios=scenarios,
+        source=source,
+        document=document,
+        files=reading.files,
+        notices=notices,
+        understood=tuple(reading.understood),
     )
 
 
-def _read_files(
-    settings: Settings, reading: Reading, lone_file: bool
-) -> tuple[dict[str, Site], Counts | None, dict[BroodKey, Broods]]:
+def _read_files(settings: Settings, reading: Reading) -> tuple[dict[str, Site], Counts | None, BroodFile]:
     problems = Problems()
-    sites, counts, broods = {}, None, {}
+    sites, counts, broods = {}, None, BroodFile({}, {})
     if settings.sites:
         with problems.gathering():
             sites = read_sites(settings.sites, reading)
@@ -150,13 +163,7 @@ def _read_files(
             counts = read_counts(settings.spawners, settings, sites, reading)
     if settings.recruits:
         with problems.gathering():
-            broods = read_broods(
-                settings.recruits,
-                settings.generation,
-                reading,
-                need_years=not lone_file,
-                covariates=settings.covariate_columns,
-            )
+            broods = read_broods(settings.recruits, settings, reading)
     problems.raise_any()
     return sites, counts, broods
 
@@ -164,19 +171,20 @@ def _read_files(
 def _faults_in_data_alone(document: Document, reading: Reading) -> list[str]:
     """What is wrong in the data files, as far as faulty settings still let us read them."""
     sections: dict[str, Any] = {}
-    for key, model in (("spawners", SpawnersFile), ("recruits", TableFile), ("sites", SitesFile)):
+    for key, model in (("spawners", SpawnersFile), ("recruits", RecruitsFile), ("sites", SitesFile)):
         with Problems().gathering():  # the caller has reported these
             sections[key] = validate(model, document.get(key, {}), "")
     problems = Problems()
     with problems.gathering():
-        _read_files(Settings.model_construct(name="SMU", generation=1, **sections), reading, lone_file=False)
+        _read_files(Settings.model_construct(name="SMU", generation=1, **sections), reading)
     return problems.found
 
 
-def _counts_from_broods(broods: Mapping[BroodKey, Broods], settings: Settings, place: str) -> Counts:
+def _counts_from_broods(file: BroodFile, settings: Settings, place: str) -> Counts:
+    broods = file.broods
     places = [(cu or settings.name, part, None) for (cu, part), each in broods.items() for _ in range(len(each))]
     years = np.concatenate([each.years for each in broods.values()])
-    spawners = np.concatenate([each.spawners for each in broods.values()])
+    spawners = np.concatenate([file.natural[key] for key in broods])
     absent = np.full(len(years), np.nan)
     return Counts(place, list(places), years, spawners, absent, np.zeros(len(years), dtype=np.bool_), absent, absent)
 
@@ -185,11 +193,11 @@ def _narrowed(counts: Counts, settings: Settings, all_cus: Sequence[str], source
     """The rows of the CUs in `cus`."""
     problems = Problems()
     for cu in settings.cus or ():
-        if fold(cu) not in map(fold, all_cus):
+        if not any(is_among(each, {fold(cu)}) for each in all_cus):
             problems.add(f'{source}, cus: "{cu}" is not in {counts.place}. {did_you_mean(cu, all_cus)}')
     problems.raise_any()
     wanted = {fold(cu) for cu in settings.cus or all_cus}
-    return counts.select(np.array([fold(place[0]) in wanted for place in counts.places], dtype=np.bool_))
+    return counts.select(np.array([is_among(place[0], wanted) for place in counts.places], dtype=np.bool_))
 
 
 def _under_one_name(
@@ -237,7 +245,7 @@ def _match_broods(
             problems.add(
                 f"{file}: its broods could belong to any of {listed(u.name for u in found)}. Add a column that names them."
             )
-        elif not wanted or fold(cu or "") in wanted:
+        elif not wanted or is_among(cu or "", wanted):
             nearest = did_you_mean(part or cu or "", [unit.name for unit in units])
             problems.add(f'{file}: "{part or cu}" is not in the spawners file. Spell it the same in both. {nearest}')
     return matched

@@ -2,58 +2,168 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from coho_toolkit.arrays import BoolArray, FloatArray
+from coho_toolkit.arrays import BoolArray, FloatArray, IntArray
+from coho_toolkit.errors import InputError
 from coho_toolkit.inputs import limits
-from coho_toolkit.inputs.lines import PINK_AGE, on_line, pink_line
+from coho_toolkit.inputs.audit import origin, use_flag
+from coho_toolkit.inputs.audit.age_columns import AgeRoles
+from coho_toolkit.inputs.audit.age_totals import Recruits, read_recruits
+from coho_toolkit.inputs.audit.broods import find_broods
+from coho_toolkit.inputs.audit.codes import ask_about_codes
+from coho_toolkit.inputs.audit.incomplete import Completed, complete_by_unit
+from coho_toolkit.inputs.audit.left_out import report_broods
+from coho_toolkit.inputs.audit.odd_values import check_values
+from coho_toolkit.inputs.audit.odd_years import check_years
+from coho_toolkit.inputs.audit.opening import open_sheets
+from coho_toolkit.inputs.audit.pink import by_line
+from coho_toolkit.inputs.audit.record import understood
+from coho_toolkit.inputs.audit.repeats import refuse_repeats
+from coho_toolkit.inputs.audit.splits import check_splits
+from coho_toolkit.inputs.audit.state import Audit, rows_by
+from coho_toolkit.inputs.audit.totals import check_totals
+from coho_toolkit.inputs.audit.unit import check_same_unit, settle_scale
+from coho_toolkit.inputs.audit.year_kind import check_broods
+from coho_toolkit.inputs.lines import PINK_AGE, is_among, on_line, pink_line
 from coho_toolkit.inputs.series import Broods
-from coho_toolkit.inputs.settings.files import TableFile
+from coho_toolkit.inputs.settings.files import RecruitsFile
+from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.tables.roles import Roles, find_column
-from coho_toolkit.inputs.tables.table import Reading, Table, read_table
-from coho_toolkit.inputs.wording import at_rows
-from coho_toolkit.messages import say
-from coho_toolkit.text import listed, runs
+from coho_toolkit.inputs.tables.table import Reading, Table
+from coho_toolkit.text import fold, listed
 
 ROLES = Roles(
     ("cu", "subpopulation", "brood_year", "spawners", "recruits", "survival", "exploitation"),
     by_age=("recruits", "survival", "exploitation"),
+    on_request=(*origin.ROLES, *use_flag.ROLES, "age"),
 )
+_FISH = ("spawners", "natural_spawners", "hatchery_spawners", "recruits")
 
 BroodKey = tuple[str | None, str | None]  # CU and sub-population, where the file has those columns
 
 
-def read_broods(
-    source: TableFile, generation: int, reading: Reading, *, need_years: bool, covariates: Sequence[str] = ()
-) -> dict[BroodKey, Broods]:
+class BroodFile(NamedTuple):
+    broods: dict[BroodKey, Broods]
+    natural: dict[BroodKey, FloatArray]  # each brood's spawners of natural origin, on which status is judged
+
+
+def read_broods(source: RecruitsFile, settings: Settings, reading: Reading) -> BroodFile:
     """Without recruits by age, every fish is taken to return at the age of one generation."""
-    table = read_table(source, ROLES, reading)
-    ages = table.ages("recruits")
-    table.require(*(["brood_year"] if need_years else []), "spawners", *([] if ages else ["recruits"]))
-    _check_ages(table, ages)
+    whole = BroodFile({}, {})
+    for audit, sheet in open_sheets(source, ROLES, reading):
+        found = _read_table(audit, sheet, source, settings, reading)
+        if twice := [cu for cu, part in found.broods if (cu, part) in whole.broods]:
+            raise InputError(f"{audit.place}: {listed(twice)} is on an earlier sheet too. Take one out of sheets.")
+        whole.broods.update(found.broods)
+        whole.natural.update(found.natural)
+    return whole._replace(broods=_with_common_ages(whole.broods, source.file)) if source.sheets else whole
+
+
+def _read_table(
+    audit: Audit, sheet: str | None, source: RecruitsFile, settings: Settings, reading: Reading
+) -> BroodFile:
+    for_status = settings.spawners is None and reading.purpose != "benchmarks"
+    audit.reserve(settings.covariate_columns)
+    age_roles = find_broods(audit, need_years=reading.purpose != "benchmarks")
+    table = audit.table
+    _check_ages(table, tuple(age_roles))
+    settle_scale(audit, _FISH, absolute=for_status and settings.uses_absolute_abundance)
     years = table.years("brood_year") if "brood_year" in table else np.array(table.grid.row_numbers)
-    cus, parts = (table.names(role) if role in table else [None] * len(table) for role in ("cu", "subpopulation"))
+    cus: Sequence[str | None] = table.names("cu") if "cu" in table else [sheet] * len(table)
+    parts = table.names("subpopulation") if "subpopulation" in table else [None] * len(table)
     keys = list(zip(cus, parts, strict=True))
-    table.refuse_repeats([(*key, year) for key, year in zip(keys, years.tolist(), strict=True)], "Remove one row.")
-    spawners = table.numbers("spawners")
-    recruits, shares = _recruits(table, ages)
-    ages = ages or table.ages("survival") or (generation,)
-    whole = Broods(ages, years, spawners, recruits, shares, _survival(table, ages), _exploitation(table))
-    whole = replace(whole, covariates=_covariates(table, covariates))
+    dated = [(*key, year) for key, year in zip(keys, years.tolist(), strict=True)]
+    refuse_repeats(audit, dated, "Remove one row.", ["cu"])
+    flagged = use_flag.flagged_out(audit)
+    spawners = origin.spawners_by_origin(audit, for_status=for_status, for_fit=True)
+    recruits = read_recruits(audit, age_roles)
+    ages = recruits.ages or table.ages("survival") or (settings.generation,)
+    rates = _survival(table, ages), _exploitation(table)
+    covariates = _covariates(table, settings.covariate_columns)
+    ask_about_codes(audit, [*_FISH, *(role for roles in age_roles.values() for role in roles)])
+    check_totals(audit, keys, years, spawners.total)
     table.problems.raise_any()
-    rows_of: dict[BroodKey, list[int]] = {}
-    for index in np.argsort(years).tolist():
-        rows_of.setdefault(keys[index], []).append(index)
-    found, exists = {}, np.ones(len(table), dtype=np.bool_)
-    for key, rows in rows_of.items():
-        broods = whole.select(np.array(rows))
-        if line := pink_line(broods.years, broods.spawners, max(generation, *ages)):
+
+    completed = complete_by_unit(rows_by(keys, years), years, spawners.total, recruits, source.incomplete_share)
+    _check_meaning(audit, keys, years, spawners.total, recruits, age_roles, completed)
+    stocks = [cu or settings.name for cu in cus]
+    names = by_line(audit, source.split_lines, stocks, years, spawners.total, settings.generation, recruits.ages)
+    keys = [(name if name != stock else cu, part) for name, stock, (cu, part) in zip(names, stocks, keys, strict=True)]
+    fitted = np.where(flagged, np.nan, completed.recruits)
+    whole = Broods(ages, years, spawners.total, fitted, _shares(recruits, completed), *rates, covariates=covariates)
+    found, shown = _by_unit(whole, spawners.natural, keys, settings.generation)
+    if settings.cus:
+        wanted = set(map(fold, settings.cus))
+        shown &= [is_among(name, wanted) or cu is None for name, cu in zip(names, cus, strict=True)]
+    units = [part or name for name, part in zip(names, parts, strict=True)]
+    report_broods(audit, units, whole, completed, flagged, shown, source.incomplete_share)
+    reading.understood.append(understood(audit, stocks))
+    return found
+
+
+def _check_meaning(
+    audit: Audit,
+    keys: Sequence[BroodKey],
+    years: IntArray,
+    spawners: FloatArray,
+    recruits: Recruits,
+    age_roles: AgeRoles,
+    completed: Completed,
+) -> None:
+    roles = ["recruits", *(role for own in age_roles.values() for role in own)]
+    headings = [audit.heading_of(role) for role in roles if role in audit.table]
+    # Only broods leave a staircase of ages that are not back yet.
+    if completed.not_back.sum() < 2 * len(set(keys)):
+        check_broods(audit, spawners, recruits.total_or_sum, headings)
+    check_same_unit(audit, spawners, recruits.total_or_sum, headings[0])
+    check_splits(audit, keys, years)
+    if "brood_year" in audit.table:
+        check_years(audit, years)
+    for role in ("spawners", "natural_spawners", "recruits"):
+        check_values(audit, role, keys, years, zeros=role != "recruits")
+
+
+def _shares(recruits: Recruits, completed: Completed) -> FloatArray:
+    """Each brood's shares by total age."""
+    if not recruits.ages:
+        return np.ones((len(recruits.total), 1))
+    class_ages = np.array(recruits.class_ages)
+    by_age = np.column_stack([completed.by_class[:, class_ages == age].sum(axis=1) for age in recruits.ages])
+    summed = by_age.sum(axis=1)
+    return np.asarray(by_age / np.where(summed > 0, summed, np.nan)[:, None])
+
+
+def _by_unit(
+    whole: Broods, natural: FloatArray, keys: Sequence[BroodKey], generation: int
+) -> tuple[BroodFile, BoolArray]:
+    """Each unit's broods, and which rows are broods at all: a pink line has none in its off years."""
+    found, exists = BroodFile({}, {}), np.ones(len(whole), dtype=np.bool_)
+    for key, rows in rows_by(keys, whole.years).items():
+        broods = whole.select(rows)
+        if line := pink_line(broods.years, broods.spawners, max(generation, *whole.ages)):
             exists[rows] = on_line(broods.years, line)
             broods = _as_pink_line(broods.select(exists[rows]))
-        found[key] = broods
-    _report_unusable(table, whole, exists)
-    return found
+        found.broods[key], found.natural[key] = broods, natural[rows[exists[rows]]]
+    return found, exists
+
+
+def _with_common_ages(broods: dict[BroodKey, Broods], file: str) -> dict[BroodKey, Broods]:
+    """Sheets may list different ages. One that a sheet lacks holds none of its fish."""
+    if len({(each.survival.shape[1], each.has_survival and each.ages) for each in broods.values()}) > 1:
+        raise InputError(f"{file}: its sheets differ in their survival columns or ages. Give each the same.")
+    ages = sorted({age for each in broods.values() if len(each.ages) > 1 for age in each.ages})
+    if not ages:
+        return broods
+    common = {}
+    for key, each in broods.items():
+        shares = np.full((len(each), len(ages)), np.nan)
+        if len(each.ages) > 1:
+            shares = each.age_shares @ np.equal.outer(each.ages, ages)
+        common[key] = replace(each, ages=tuple(ages), age_shares=shares)
+    return common
 
 
 def _as_pink_line(broods: Broods) -> Broods:
@@ -73,31 +183,6 @@ def _check_ages(table: Table, ages: tuple[int, ...]) -> None:
             f"{listed(ages) or 'none'}. Give both for the same ages, or one column with the role survival."
         )
     table.problems.raise_any()
-
-
-def _recruits(table: Table, ages: tuple[int, ...]) -> tuple[FloatArray, FloatArray]:
-    """Total recruits and their shares by age. A brood that lacks an age has no total, whatever the file says."""
-    if not ages:
-        return table.numbers("recruits"), np.ones((len(table), 1))
-    by_age = np.column_stack([table.numbers(f"recruits_age{age}") for age in ages])
-    summed = by_age.sum(axis=1)
-    shares = by_age / np.where(summed > 0, summed, np.nan)[:, None]
-    if "recruits" not in table:
-        return summed, shares
-    total = table.numbers("recruits")
-    disagree = np.abs(total - summed) > 0.02 * total + len(ages) * (total >= 100)  # allows for rounding to whole fish
-    if disagree.any():
-        rows = runs(np.array(table.grid.row_numbers)[disagree])
-        table.notices.append(
-            say(
-                "broods.ages_disagree",
-                "{place}, rows {rows}: the ages do not add up to the recruits. The total was used.",
-                place=table.place,
-                rows=rows,
-            )
-        )
-    incomplete = np.isnan(summed) & np.isfinite(by_age).any(axis=1)
-    return np.where(incomplete, np.nan, np.where(np.isnan(total), summed, total)), shares
 
 
 def _survival(table: Table, ages: tuple[int, ...]) -> FloatArray:
@@ -124,28 +209,3 @@ def _covariates(table: Table, headings: Sequence[str]) -> dict[str, FloatArray]:
             found[heading] = own.numbers("covariate", signed=True)
             own.problems.raise_any()
     return found
-
-
-def _report_unusable(table: Table, broods: Broods, exists: BoolArray) -> None:
-    zero = (broods.spawners == 0) | (broods.recruits == 0)
-    counted = broods.usable(with_survival=False)
-    no_survival = counted & ~broods.usable(with_survival=True)
-    for faulty, reason in (
-        (zero, say("broods.zero", "zero spawners or recruits have no logarithm, so fits leave these broods out")),
-        (
-            ~counted & ~zero,
-            say("broods.missing", "spawners, recruits or an age are missing, so fits leave these broods out"),
-        ),
-        (
-            no_survival,
-            say("broods.no_survival", "survival is missing or zero, so fits with survival leave these broods out"),
-        ),
-        *(
-            (counted & np.isnan(values), f'"{heading}" is missing, so fits with that covariate leave these broods out')
-            for heading, values in broods.covariates.items()
-        ),
-    ):
-        if rows := np.array(table.grid.row_numbers)[faulty & exists].tolist():
-            table.notices.append(
-                say("broods.unusable", "{place}: {reason}.", place=at_rows(table.place, rows), reason=reason)
-            )

@@ -9,6 +9,7 @@ from coho_toolkit.inputs.settings.parsing import Document
 from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.sites import Site
 from coho_toolkit.inputs.smolts import Smolts
+from coho_toolkit.inputs.understood import Understood
 from coho_toolkit.messages import Message
 from coho_toolkit.text import fold
 
@@ -23,6 +24,7 @@ class Source:
     document: Document = field(default_factory=dict)  # smu.toml as written, with overrides applied
     files: Mapping[str, bytes] = field(default_factory=dict, repr=False)
     notices: Sequence[Message] = ()  # every guess made in reading them
+    understood: Sequence[Understood] = ()  # each table of counts
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Reads [spawners] and sums its rows over sites and sub-populations."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any
@@ -8,22 +8,39 @@ from typing import Any
 import numpy as np
 
 from coho_toolkit.arrays import BoolArray, FloatArray, IntArray
-from coho_toolkit.errors import InputError
+from coho_toolkit.errors import InputError, Problems
 from coho_toolkit.inputs import limits
+from coho_toolkit.inputs.audit import origin
+from coho_toolkit.inputs.audit.codes import ask_about_codes
+from coho_toolkit.inputs.audit.counts import find_counts
+from coho_toolkit.inputs.audit.odd_values import check_values
+from coho_toolkit.inputs.audit.odd_years import age_of_answer, check_years
+from coho_toolkit.inputs.audit.opening import open_sheets
+from coho_toolkit.inputs.audit.pink import by_line
+from coho_toolkit.inputs.audit.record import understood
+from coho_toolkit.inputs.audit.repeats import refuse_repeats
+from coho_toolkit.inputs.audit.splits import check_splits
+from coho_toolkit.inputs.audit.state import Audit
+from coho_toolkit.inputs.audit.totals import check_totals
+from coho_toolkit.inputs.audit.unit import settle_scale
 from coho_toolkit.inputs.count_error import cv_of, read_cvs, variance_of, with_every_cv
 from coho_toolkit.inputs.lines import LINE_NAMES, pink_lines
 from coho_toolkit.inputs.series import Series, make_units, shared_line
 from coho_toolkit.inputs.settings.files import SpawnersFile
 from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.sites import Site
-from coho_toolkit.inputs.tables.grid import heading_year
 from coho_toolkit.inputs.tables.roles import Roles
-from coho_toolkit.inputs.tables.table import Reading, Table, read_table
+from coho_toolkit.inputs.tables.table import Reading, Table
 from coho_toolkit.inputs.wording import with_detail
 from coho_toolkit.messages import Message, say
-from coho_toolkit.text import did_you_mean, fold, runs
+from coho_toolkit.text import did_you_mean, fold, listed, runs
 
-ROLES = Roles(("year", "cu", "subpopulation", "site", "spawners", "catch", "cu_infilled", "spawners_cv", "catch_cv"))
+ROLES = Roles(
+    ("year", "cu", "subpopulation", "site", "spawners", "catch", "cu_infilled", "spawners_cv", "catch_cv"),
+    on_request=(*origin.ROLES, "run"),
+)
+_FISH = ("spawners", "natural_spawners", "hatchery_spawners", "catch", "run")
+_ROUNDING = 0.01
 
 Place = tuple[str, str | None, str | None]  # CU, sub-population, site
 
@@ -46,59 +63,115 @@ class Counts:
         return replace(self, places=list(compress(self.places, keep)), **by_row)
 
 
-def long_form(table: Table, wide: str | None) -> Table:
-    """The table with one count to a row, whether it came so or with a column for each year or each name."""
-    headings = table.grid.headings
-    if wide is not None:
-        table.require("year")
-        taken = set(table.columns.values())
-        names = {column: name for column, name in enumerate(headings) if name and column not in taken}
-        return table.stacked(names, wide, "spawners")
-    years = {column: str(year) for column, heading in enumerate(headings) if (year := heading_year(heading))}
-    if years and "year" not in table:
-        table.notices.append(
+def read_counts(source: SpawnersFile, settings: Settings, sites: Mapping[str, Site], reading: Reading) -> Counts:
+    sheets = [
+        _read_table(audit, sheet, source, settings, sites, reading)
+        for audit, sheet in open_sheets(source, ROLES, reading)
+    ]
+    counts = _joined(sheets, source.file) if source.sheets else sheets[0]
+    known = [sites.get(fold(place[2] or "")) for place in counts.places]
+    problems = Problems()
+    for site in set(sites.values()) - set(known):
+        if not site.in_table:
+            nearest = did_you_mean(site.name, (each.name for each in sites.values() if each.in_table))
+            problems.add(f'sites.exclude: "{site.name}" is in neither the sites nor the spawners. {nearest}')
+    problems.raise_any()
+    kept = counts.select(np.array([site is None or site.left_out is None for site in known]))
+    if lost := sorted({place[0] for place in counts.places} - {place[0] for place in kept.places} - {settings.name}):
+        reading.notices.append(
             say(
-                "spawners.year_columns",
-                "{place}: the columns {years} were read as years.",
-                place=table.place,
-                years=runs(map(int, years.values())),
+                "spawners.no_site_left",
+                "{place}: no site is left in {cus}, so the assessment leaves it out.",
+                place=counts.place,
+                cus=lost,
             )
         )
-        return table.stacked(years, "year", "spawners")
-    table.require("year", "spawners")
-    return table
+    return kept
 
 
-def read_counts(source: SpawnersFile, settings: Settings, sites: Mapping[str, Site], reading: Reading) -> Counts:
-    table = long_form(read_table(source, ROLES, reading), source.wide)
+def _joined(sheets: Sequence[Counts], file: str) -> Counts:
+    seen: set[Place] = set()
+    for sheet in sheets:
+        if twice := {place[2] or place[0] for place in seen.intersection(sheet.places)}:
+            raise InputError(
+                f"{sheet.place}: {listed(sorted(twice))} is on an earlier sheet too. Take one out of sheets."
+            )
+        seen.update(sheet.places)
+    by_row: dict[str, Any] = {
+        name: np.concatenate([getattr(sheet, name) for sheet in sheets])
+        for name, each in vars(sheets[0]).items()
+        if isinstance(each, np.ndarray)
+    }
+    return Counts(file, [place for sheet in sheets for place in sheet.places], **by_row)
+
+
+def _read_table(
+    audit: Audit,
+    sheet: str | None,
+    source: SpawnersFile,
+    settings: Settings,
+    sites: Mapping[str, Site],
+    reading: Reading,
+) -> Counts:
+    find_counts(audit, source.wide)
+    table = audit.table
     if source.leave_out_infilled_cus:
         table.require("cu_infilled")
-    years, spawners = table.years("year"), table.numbers("spawners")
-    catch = table.numbers("catch") if "catch" in table else np.full(len(table), np.nan)
+    settle_scale(audit, _FISH, absolute=settings.uses_absolute_abundance)
+    years = table.years("year")
+    spawners = origin.spawners_by_origin(audit, for_status=True, for_fit=False)
+    catch = _catch(audit, spawners.total)
     left_out = table.flags("cu_infilled") if source.leave_out_infilled_cus else np.zeros(len(table), dtype=np.bool_)
     spawners_cv, catch_cv = read_cvs(table, "spawners_cv"), read_cvs(table, "catch_cv")
+    places = _places(audit, sheet, settings, sites)
+    refuse_repeats(
+        audit,
+        [(*place, year) for place, year in zip(places, years.tolist(), strict=True)],
+        "Remove one row; or, if they are different streams, name the column that tells them apart as columns.site.",
+        ["cu", "site"],
+    )
+    ask_about_codes(audit, _FISH)
+    check_totals(audit, places, years, spawners.total)
+    table.problems.raise_any()
+
+    cus = [place[0] for place in places]
+    check_years(audit, years)
+    check_splits(audit, cus, years)
+    for role in ("spawners", "natural_spawners"):
+        check_values(audit, role, places, years)
+    lines = by_line(audit, source.split_lines, cus, years, spawners.total, settings.generation)
+    places = [(line, part, site) for line, (_, part, site) in zip(lines, places, strict=True)]
+    reading.understood.append(understood(audit, cus))
+    return Counts(table.place, places, years, spawners.natural, catch, left_out, spawners_cv, catch_cv)
+
+
+def _catch(audit: Audit, spawners: FloatArray) -> FloatArray:
+    """The catch; or else what the run has beyond its spawners."""
+    if "catch" in audit.table:
+        return audit.counts("catch")
+    if "run" not in audit.table:
+        return np.full(len(spawners), np.nan)
+    catch = audit.counts("run") - spawners
+    for index in np.flatnonzero(catch < -_ROUNDING * spawners).tolist():
+        audit.table.fault(index, "run", "it is less than the spawners. Correct it, or leave the column unused.")
+    return np.maximum(catch, 0)
+
+
+def _places(audit: Audit, sheet: str | None, settings: Settings, sites: Mapping[str, Site]) -> list[Place]:
+    table = audit.table
     cus, parts, names = (
         table.names(role) if role in table else [None] * len(table) for role in ("cu", "subpopulation", "site")
     )
     known = [_site(table, name, sites) for name in names]
-    for site in set(sites.values()) - set(known):
-        if not site.in_table:
-            nearest = did_you_mean(site.name, (each.name for each in sites.values() if each.in_table))
-            table.problems.add(f'sites.exclude: "{site.name}" is in neither the sites nor the spawners. {nearest}')
     places = [
-        (cu or (site and site.cu) or settings.name, part or (site.subpopulation if site else None), name)
+        (cu or (site and site.cu) or sheet or settings.name, part or (site.subpopulation if site else None), name)
         for cu, part, name, site in zip(cus, parts, names, known, strict=True)
     ]
-    table.refuse_repeats(
-        [(*place, year) for place, year in zip(places, years.tolist(), strict=True)],
-        "Remove one row; or, if they are different streams, name the column that tells them apart as columns.site.",
-    )
-    kept = np.array([site is None or site.left_out is None for site in known])
+    kept = [site is None or site.left_out is None for site in known]
     if settings.unit == "subpopulation" and any(place[1] is None for place in compress(places, kept)):
         table.require("subpopulation")
-    table.problems.raise_any()
-    if "cu" not in table and not any(site and site.cu for site in known):
-        reading.notices.append(
+    if "cu" not in table and sheet is None and not any(site and site.cu for site in known):
+        audit.tell(
             say(
                 "spawners.one_cu",
                 '{place}: it has no CU column, so all rows are one CU, "{cu}".',
@@ -107,25 +180,14 @@ def read_counts(source: SpawnersFile, settings: Settings, sites: Mapping[str, Si
             )
         )
     if sites and "site" not in table:
-        reading.notices.append(
+        audit.tell(
             say(
                 "spawners.no_sites",
                 "{place}: it has no site column, so [sites] leaves nothing out of its counts.",
                 place=table.place,
             )
         )
-    if lost := sorted(
-        {place[0] for place in places} - {place[0] for place in compress(places, kept)} - {settings.name}
-    ):
-        reading.notices.append(
-            say(
-                "spawners.no_site_left",
-                "{place}: no site is left in {cus}, so the assessment leaves it out.",
-                place=table.place,
-                cus=lost,
-            )
-        )
-    return Counts(table.place, places, years, spawners, catch, left_out, spawners_cv, catch_cv).select(kept)
+    return places
 
 
 def _site(table: Table, name: str | None, sites: Mapping[str, Site]) -> Site | None:
@@ -153,6 +215,7 @@ def sum_counts(
             f"{counts.place}: its years run from {first} to {last}, past the limit of {limits.YEAR_SPAN:,} years. "
             "Look for a mistyped year."
         )
+    last_row = int(counts.years[chosen].max())
     counts = counts.select((counts.years >= first) & (counts.years <= last))
     years = np.arange(first, last + 1)
     if len(units) > limits.UNITS:
@@ -176,6 +239,7 @@ def sum_counts(
     finest = _with_lines(finest, oldest_age)
     _report_lines(finest, counts.place, notices)
     _report_gaps(finest, counts.place, notices)
+    notices += age_of_answer(counts.place, finest, last_row)
     if units[0].subpopulation is None:
         return with_every_cv(finest, settings.spawners, counts.place, notices), None
     by_part = settings.unit == "subpopulation"

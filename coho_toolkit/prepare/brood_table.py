@@ -1,6 +1,6 @@
 """Recruits by brood year, from returns by calendar year."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +9,23 @@ from scipy.special import expit
 from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs import limits
+from coho_toolkit.inputs.audit.age_columns import CLASS_MARK, age_codes
+from coho_toolkit.inputs.audit.age_labels import total_ages
+from coho_toolkit.inputs.audit.codes import ask_about_codes
+from coho_toolkit.inputs.audit.columns import find, find_catch, find_year, require
+from coho_toolkit.inputs.audit.odd_values import check_values
+from coho_toolkit.inputs.audit.opening import open_table
+from coho_toolkit.inputs.audit.repeats import refuse_repeats
+from coho_toolkit.inputs.audit.splits import check_splits
+from coho_toolkit.inputs.audit.state import Audit, mostly_equal
+from coho_toolkit.inputs.audit.summary_rows import keep_years
+from coho_toolkit.inputs.audit.unit import settle_scale
+from coho_toolkit.inputs.audit.which_spawners import check_spawners, find_spawners
 from coho_toolkit.inputs.lines import on_line, pink_line
 from coho_toolkit.inputs.series import UNNAMED_STOCK
-from coho_toolkit.inputs.settings.files import TableFile
+from coho_toolkit.inputs.settings.files import AgeNotation, ReturnsFile, TableFile
 from coho_toolkit.inputs.tables.roles import SPELLINGS, Roles
-from coho_toolkit.inputs.tables.table import Reading, Table, read_table
+from coho_toolkit.inputs.tables.table import Reading, read_table
 from coho_toolkit.text import did_you_mean, fold
 
 _SPELLINGS = {
@@ -21,8 +33,9 @@ _SPELLINGS = {
     "spawners": (f"{SPELLINGS['spawners'][0]} escape",),
     "returns": (f"{SPELLINGS['returns'][0]} naturalreturns",),
 }
-ROLES = Roles(("year", "cu", "spawners", "returns", "exploitation"), by_age=("share",), spellings=_SPELLINGS)
+ROLES = Roles(("year", "cu", "spawners", "returns", "exploitation", "catch"), by_age=("share",), spellings=_SPELLINGS)
 AGE_ROLES = Roles(("year", "cu"), by_age=("share",))
+_FISH = ("spawners", "returns", "catch")
 _SUM_TOLERANCE = 0.02
 _SETTLING_YEARS = 3
 
@@ -67,9 +80,10 @@ class BroodTable:
         return BroodTable(kept, self.ages, self.recruits[own])
 
 
-def read_returns(source: TableFile, first_year: int | None, reading: Reading) -> tuple[list[Returns], Table]:
-    table = read_table(source, ROLES, reading)
-    table.require("year", "spawners", *([] if "exploitation" in table else ["returns"]))
+def read_returns(source: ReturnsFile, first_year: int | None, reading: Reading) -> tuple[list[Returns], Audit]:
+    audit = open_table(source, ROLES, reading)
+    _find_columns(audit)
+    table = audit.table
     if first_year is not None:
         wanted = table.years("year") >= first_year
         table.problems.found += (
@@ -77,10 +91,14 @@ def read_returns(source: TableFile, first_year: int | None, reading: Reading) ->
         )
         table.problems.raise_any()
         table = table.keeping(wanted.tolist())
+        audit.look_at(table)
+    settle_scale(audit, _FISH)
     cus = np.array(table.names("cu") if "cu" in table else [UNNAMED_STOCK] * len(table))
-    years, spawners = table.years("year"), table.numbers("spawners")
+    years, spawners = table.years("year"), audit.counts("spawners")
     if "returns" in table:
-        returns = table.numbers("returns")
+        returns = audit.counts("returns")
+    elif "exploitation" not in table:
+        returns = spawners + audit.counts("catch")
     else:
         rate = table.numbers("exploitation", proportion=True)
         for index in np.flatnonzero(rate == 1).tolist():
@@ -90,8 +108,13 @@ def read_returns(source: TableFile, first_year: int | None, reading: Reading) ->
                 "at a rate of 1, spawners say nothing of returns. Empty the cell, or give returns.",
             )
         returns = spawners / np.where(rate < 1, 1 - rate, np.nan)
-    table.refuse_repeats(list(zip(cus.tolist(), years.tolist(), strict=True)), "Sum the rows by CU and year first.")
+    keys = list(zip(cus.tolist(), years.tolist(), strict=True))
+    refuse_repeats(audit, keys, "Sum the rows by CU and year first.", ["cu"])
+    ask_about_codes(audit, _FISH)
     table.problems.raise_any()
+    check_splits(audit, cus.tolist(), years)
+    for role in ("spawners", "returns"):
+        check_values(audit, role, cus.tolist(), years)
     if np.ptp(years) >= limits.YEAR_SPAN:
         raise InputError(f"{table.place}: its years run from {years.min()} to {years.max()}. Look for a mistyped year.")
     series = []
@@ -101,24 +124,66 @@ def read_returns(source: TableFile, first_year: int | None, reading: Reading) ->
         values = np.full((2, len(span)), np.nan)
         values[:, years[own] - span[0]] = spawners[own], returns[own]
         series.append(Returns(cu, span, *values))
-    return series, table
+    return series, audit
 
 
-def read_age_shares(table: Table, cus: list[str]) -> AgeShares:
-    ages = table.ages("share")
+def _find_columns(audit: Audit) -> None:
+    find_year(audit, "year")
+    require(audit, "year")
+    keep_years(audit, "year")
+    find_spawners(audit)
+    require(audit, "spawners")
+    check_spawners(audit)
+    if "exploitation" not in audit.table:
+        find(audit, "returns", "run", "returns")
+    if "exploitation" in audit.table or "returns" in audit.table:
+        audit.table.columns.pop("catch", None)
+        return
+    find_catch(audit)
+    if "catch" not in audit.table:
+        require(audit, "returns")
+
+
+def _share_roles(audit: Audit, notation: AgeNotation | None) -> dict[str, int]:
+    """The total age of each role that holds shares. Classes such as 1.3 and 2.2 are of one age."""
+    table = audit.table
+    roles = {f"share_age{age}": age for age in table.ages("share")}
+    columns = {audit.heading(column): column for column in age_codes(audit)}
+    whole = set(roles.values())
+    for heading, age in total_ages(audit, columns, notation).items():
+        if age not in whole:
+            role = f"share_age{age}{CLASS_MARK}{heading}"
+            table.columns[role], roles[role] = columns[heading], age
+    return roles
+
+
+def _as_shares(audit: Audit, roles: Collection[str]) -> FloatArray:
+    """(row, role), from proportions, or from the fish that make up each year's returns."""
+    table = audit.table
+    summed = np.nansum([audit.values_of(role) for role in roles], axis=0)
+    if "returns" not in table or not mostly_equal(audit.values_of("returns"), summed) or not (summed > 2).any():
+        return np.column_stack([table.numbers(role, proportion=True) for role in roles])
+    fish = np.column_stack([table.numbers(role) for role in roles])
+    return np.asarray(np.nan_to_num(fish) / np.where(summed > 0, summed, np.nan)[:, None])
+
+
+def read_age_shares(audit: Audit, cus: list[str], notation: AgeNotation | None) -> AgeShares:
+    table, roles = audit.table, _share_roles(audit, notation)
+    ages = tuple(sorted(set(roles.values())))
     if not ages:
         raise InputError(
             f"{table.place}: it has no age shares. Add columns such as age3 and age4, give them in a file with --ages, "
             "or as constants with --age-share 3=0.9 --age-share 4=0.1."
         )
-    shares = np.column_stack([table.numbers(f"share_age{age}", proportion=True) for age in ages])
+    by_class, class_ages = _as_shares(audit, roles), np.array(list(roles.values()))
+    shares = np.column_stack([by_class[:, class_ages == age].sum(axis=1) for age in ages])
     owners = list(map(fold, table.names("cu"))) if "cu" in table else [None] * len(table)
     keys = list(zip(owners, table.years("year").tolist() if "year" in table else [None] * len(table), strict=True))
     table.refuse_repeats(keys, "Give one row of shares for each year.")
     for index in np.flatnonzero(np.abs(shares.sum(axis=1) - 1) > _SUM_TOLERANCE).tolist():
         table.fault(
             index,
-            f"share_age{ages[0]}",
+            next(iter(roles)),
             f"this row's shares add up to {shares[index].sum():.3g}. Make them add up to 1.",
         )
     for cu in cus if "cu" in table else ():

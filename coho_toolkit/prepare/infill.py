@@ -8,12 +8,20 @@ import numpy as np
 from coho_toolkit.arrays import FloatArray, IntArray, geometric_mean
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs import limits
+from coho_toolkit.inputs.audit.codes import ask_about_codes
+from coho_toolkit.inputs.audit.counts import find_counts
+from coho_toolkit.inputs.audit.odd_values import check_values
+from coho_toolkit.inputs.audit.opening import open_table
+from coho_toolkit.inputs.audit.record import understood
+from coho_toolkit.inputs.audit.repeats import refuse_repeats
+from coho_toolkit.inputs.audit.splits import check_splits
+from coho_toolkit.inputs.audit.totals import check_totals
+from coho_toolkit.inputs.audit.unit import settle_scale
 from coho_toolkit.inputs.lines import line_with_fish, on_line
 from coho_toolkit.inputs.series import UNNAMED_STREAMS
 from coho_toolkit.inputs.settings.files import SpawnersFile
-from coho_toolkit.inputs.spawners import long_form
 from coho_toolkit.inputs.tables.roles import Roles, find_column
-from coho_toolkit.inputs.tables.table import Reading, read_table
+from coho_toolkit.inputs.tables.table import Reading
 from coho_toolkit.messages import Message, say
 from coho_toolkit.text import runs
 
@@ -39,20 +47,34 @@ class Infilled:
 
 def read_streams(source: SpawnersFile, site_keys: Sequence[str], zero_is_missing: bool, reading: Reading) -> Streams:
     """`site_keys` are further headings that tell apart streams of one name."""
-    table = long_form(read_table(source, ROLES, reading), source.wide)
-    table.require("site")
-    years, counts, sites = table.years("year"), table.numbers("spawners"), table.names("site")
+    if source.sheets:
+        raise InputError("Infilling reads one sheet. Put the streams on one, with a column for their CU.")
+    audit = open_table(source, ROLES, reading)
+    audit.reserve(site_keys)
+    find_counts(audit, source.wide)
+    table = audit.table
+    table.require("site", "spawners")
+    settle_scale(audit, ["spawners"])
+    years, counts, sites = table.years("year"), audit.counts("spawners"), table.names("site")
     cus = table.names("cu") if "cu" in table else [UNNAMED_STREAMS] * len(table)
     if extra := [find_column(table.grid.headings, heading, table.place) for heading in site_keys]:
         sites = [
             f"{site} ({', '.join(row[column] for column in extra)})"
             for site, row in zip(sites, table.grid.rows, strict=True)
         ]
-    table.refuse_repeats(
+    refuse_repeats(
+        audit,
         list(zip(cus, sites, years.tolist(), strict=True)),
         "Remove one row; or, if they are different streams, name a column that tells them apart with --site-key.",
+        ["cu"],
     )
+    ask_about_codes(audit, ["spawners"])
+    places = [(cu, None, site) for cu, site in zip(cus, sites, strict=True)]
+    check_totals(audit, places, years, counts)
     table.problems.raise_any()
+    check_splits(audit, cus, years)
+    check_values(audit, "spawners", places, years, zeros=not zero_is_missing)
+    reading.understood.append(understood(audit, cus))
     if zero_is_missing:
         counts = np.where(counts == 0, np.nan, counts)
     if not (counts > 0).any() or np.ptp(years) >= limits.YEAR_SPAN:

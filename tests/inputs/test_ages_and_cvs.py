@@ -66,8 +66,8 @@ def test_every_layout_gives_the_same_samples(tmp_path, ages):
     ("ages", "fault"),
     [
         ("year,age3,age4\n2000,0.2,0.8\n", "effective sample size"),
-        ("year,age1.2,age1.3\n2000,2,8\n", "not a total age"),
-        ("year,age,count\n2000,1.2,8\n", "not an age"),
+        ("year,age2.1,age2.2\n2000,2,8\n", "more than one way"),
+        ("year,age,count\n2000,old,8\n", "not an age"),
         ("year,age,count\n2000,3,8\n2000,3,9\n", "is repeated"),
         ("brood_year,age,count\n2000,3,8\n", "no column for year"),
         ("cu,year,age,count\nC,2000,3,8\n", '"C" is not among'),

@@ -53,11 +53,11 @@ def test_row_order_changes_nothing(tmp_path, example):
     assert shuffled["benchmarks"].equals(example["benchmarks"].filter(benchmark="ricker"))
 
 
-def test_a_brood_that_lacks_an_age_is_incomplete_even_with_a_total(tmp_path):
+def test_a_brood_with_an_age_not_yet_back_is_incomplete_even_with_a_total(tmp_path):
     recruits = "Brood.Year,Spn,Rec,rec3,RecAge4\n2000,5,10,6,4\n2001,5,,7,2\n2002,5,6,6,\n2003,5,8,,\n"
     smu = load(tmp_path, {"A": [1]}, recruits)
     assert_array_equal(smu.broods["A"].recruits, [10, 9, np.nan, 8])
-    assert any("row 4" in notice and "an age" in notice for notice in smu.notices)
+    assert any("(2002)" in notice and "cannot be back" in notice for notice in smu.notices)
 
 
 def test_names_that_differ_between_files_get_the_nearest_match(tmp_path):

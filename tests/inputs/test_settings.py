@@ -40,7 +40,7 @@ def test_a_faulty_setting_is_named_with_its_cure(key, value, message):
 def test_check_lists_faults_of_settings_and_of_both_files_at_once(tmp_path):
     spawners, recruits = "cu,year,spawners\nA,2000,n/c\nA,20x1,-4\n", "cu,brood_year,spawners,recruits\nA,2000,5,?\n"
     errors = run("check", write_smu(tmp_path, spawners, recruits, sede=1, benchmarks=fixed(1)), status=2).stderr
-    assert len(errors.splitlines()) == 5
+    assert errors.count("column") == 4 and "sede" in errors
     assert 'spawners.csv, row 2, column "spawners": "n/c" is not a number. Leave the cell empty' in errors
 
 

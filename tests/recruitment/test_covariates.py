@@ -82,7 +82,7 @@ def test_broods_without_the_covariate_are_left_out_and_named(tmp_path):
     broods = broods_with_sst().with_columns(sst=pl.when(pl.col("brood_year") != 2003).then("sst"))
     results = fit(tmp_path, broods, ["sst"])
     assert 2003 not in results["recruitment_fit"]["brood_year"]
-    assert 'rows 5, 30: "sst" is missing' in str(results.record)
+    assert "that covariate leave these broods out: A (2003), B (2003)" in str(results.record)
 
 
 def test_a_constant_covariate_gives_no_benchmark(tmp_path):

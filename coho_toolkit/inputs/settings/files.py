@@ -10,6 +10,7 @@ from coho_toolkit.inputs.settings.base import ByUnit, PerUnit, Positive, Proport
 Cell = str | int | bool
 Cv = Annotated[float, Field(ge=0, le=limits.CV)]
 Age = Annotated[int, Field(ge=1, le=limits.OLDEST_AGE)]
+AgeNotation = Literal["total", "european", "gilbert_rich"]
 
 
 class TableFile(Section):
@@ -22,7 +23,35 @@ class TableFile(Section):
     drop: dict[str, Cell | list[Cell]] = {}
 
 
-class SpawnersFile(TableFile):
+class CountsFile(TableFile):
+    """A table of fish. These keys answer the questions of its audit."""
+
+    scale: Positive | None = None  # fish per unit of the file
+    unused: list[str] = []  # headings
+    as_is: list[str] = []  # headings and names that are not what they look like
+
+
+class StocksFile(CountsFile):
+    sheets: list[str] = []  # each holds one CU
+    split_lines: bool | None = None  # of pink salmon
+
+    @model_validator(mode="after")
+    def _has_one_choice_of_sheet(self) -> Self:
+        if self.sheet and self.sheets:
+            raise ValueError("give either sheet or sheets")
+        return self
+
+
+class RecruitsFile(StocksFile):
+    age_notation: AgeNotation | None = None
+    incomplete_share: Proportion = 0.02
+
+
+class ReturnsFile(CountsFile):
+    age_notation: AgeNotation | None = None
+
+
+class SpawnersFile(StocksFile):
     wide: Literal["cu", "subpopulation", "site"] | None = None
     leave_out_infilled_cus: bool = False
     spawners_cv: Annotated[PerUnit[Cv] | None, ByUnit] = None  # of a unit's total, where no column gives it
@@ -33,6 +62,7 @@ class AgesFile(TableFile):
     file: str = ""
     age: Annotated[PerUnit[Age] | None, ByUnit] = None
     sample_size: Positive | None = None  # where no column gives it
+    age_notation: AgeNotation | None = None
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:

@@ -17,7 +17,7 @@ from coho_toolkit.inputs.settings.base import (
     YearRange,
 )
 from coho_toolkit.inputs.settings.benchmarks import BenchmarkSettings, StateSpace, StockRecruit, parts_of
-from coho_toolkit.inputs.settings.files import AgesFile, SitesFile, SpawnersFile, TableFile
+from coho_toolkit.inputs.settings.files import AgesFile, RecruitsFile, SitesFile, SpawnersFile
 from coho_toolkit.inputs.settings.harvest import Harm, Harvest
 from coho_toolkit.inputs.settings.projection import Projection
 from coho_toolkit.inputs.settings.regional import Meta, Policies
@@ -83,7 +83,7 @@ class Settings(Section):
     interval: Annotated[float, Field(ge=0.5, le=0.999)] = 0.95
     unit: Literal["cu", "subpopulation"] = "cu"
     spawners: SpawnersFile | None = None
-    recruits: TableFile | None = None
+    recruits: RecruitsFile | None = None
     ages: AgesFile | None = None
     sites: SitesFile | None = None
     benchmarks: dict[str, BenchmarkSettings] = {}
@@ -101,6 +101,11 @@ class Settings(Section):
     @property
     def logistic_or_default(self) -> Logistic:
         return self.logistic or Logistic()
+
+    @property
+    def uses_absolute_abundance(self) -> bool:
+        """Whether rapid status compares some CU's counts with fixed numbers of fish."""
+        return self.rapid_status is not None and self.rapid_status.absolute_abundance is not False
 
     @property
     def covariate_columns(self) -> list[str]:

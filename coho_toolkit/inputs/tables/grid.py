@@ -4,11 +4,12 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
 
 from coho_toolkit.errors import InputError, Problems
+from coho_toolkit.inputs.questions import Answer, question
 from coho_toolkit.inputs.tables import merges, numbers, workbook
 from coho_toolkit.inputs.tables.decoding import decode
 from coho_toolkit.inputs.tables.sheet_layout import Layout, cell_name
@@ -17,6 +18,8 @@ from coho_toolkit.messages import Message, say
 from coho_toolkit.text import listed, runs
 
 HeadingTest = Callable[[str], bool]
+
+FOOTNOTE_MARK = r" ?(?:[a-h](?:, ?[a-h])*|[a-h1-9]/|\([a-h1-9]\)|[*†‡ᵃᵇᶜᵈᵉᶠ¹²³]+)"
 
 _SEPARATORS = ",;\t|"
 _HEADER_SEARCH_ROWS = 50
@@ -36,20 +39,38 @@ class Grid:
     layout: Layout = field(default_factory=Layout)
     header_number: int = 1
     shared: dict[tuple[int, int], merges.Merge] = field(default_factory=dict)  # by row number and column
+    above: Rows = field(default_factory=list)  # the rows above the headings
+    footnotes: list[str] = field(default_factory=list)
+
+    @property
+    def titles(self) -> list[str]:
+        return [" ".join(filter(None, row)) for row in self.above]
 
 
 def heading_year(heading: str) -> int | None:
     """The year that heads a column of a wide table ("1998", or R's "X1998")."""
-    match = re.fullmatch(r"[Xx]?((?:1[89]|2[01])\d\d)(?:[.,]0+)?", heading)
+    match = re.fullmatch(rf"[Xx]?((?:1[89]|2[01])\d\d)(?:[.,]0+|{FOOTNOTE_MARK})?", heading)
     return int(match[1]) if match else None
 
 
-def find_grid(content: bytes, name: str, sheet: str | None, is_heading: HeadingTest, notices: list[Message]) -> Grid:
+def find_grid(
+    content: bytes,
+    name: str,
+    sheet: str | None,
+    is_usual: HeadingTest,
+    notices: list[Message],
+    is_known: HeadingTest | None = None,
+) -> Grid:
+    """The usual headings choose the sheet. Those that are otherwise known help to find the header row."""
+
+    def is_heading(cell: str) -> bool:
+        return is_usual(cell) or (is_known is not None and is_known(cell))
+
     place: str
     separator, layout = None, Layout()
     if workbook.is_workbook(content):
         sheets = workbook.read_sheets(content, name, sheet)
-        place, chosen = _choose_sheet(sheets, name, is_heading, notices)
+        place, chosen = _choose_sheet(sheets, name, (is_usual, is_heading), notices)
         notices += _errors_elsewhere(sheets, chosen, name)
         if chosen.layout is None:
             notices.append(
@@ -86,7 +107,16 @@ def find_grid(content: bytes, name: str, sheet: str | None, is_heading: HeadingT
     row_numbers = [number for number, _ in body]
     shared = merges.shared_cells(rows, layout.merged, headings, row_numbers)
     return Grid(
-        place, headings, [cells for _, cells in body], row_numbers, separator, layout, numbered[header][0], shared
+        place,
+        headings,
+        [cells for _, cells in body],
+        row_numbers,
+        separator,
+        layout,
+        numbered[header][0],
+        shared,
+        above=[cells for _, cells in numbered[:header]],
+        footnotes=[" ".join(filter(None, cells)) for _, cells in numbered[header + 1 + len(body) :]],
     )
 
 
@@ -146,16 +176,21 @@ def _has_years(row: list[str]) -> bool:
 
 
 def _choose_sheet(
-    sheets: dict[str, Sheet], name: str, is_heading: HeadingTest, notices: list[Message]
+    sheets: dict[str, Sheet], name: str, tests: Sequence[HeadingTest], notices: list[Message]
 ) -> tuple[str, Sheet]:
-    known = {title: _header(rows[:_HEADER_SEARCH_ROWS], is_heading)[0] for title, (rows, _) in sheets.items() if rows}
+    """The sheet with most headings, by the first of the tests that finds any."""
+    tops = {title: rows[:_HEADER_SEARCH_ROWS] for title, (rows, _) in sheets.items() if rows}
+    for is_heading in tests:
+        known = {title: _header(top, is_heading)[0] for title, top in tops.items()}
+        if any(known.values()):
+            break
     if not known:
         raise InputError(f"{name}: it is empty. It needs a row of headings and rows of data.")
     likely = [title for title, count in known.items() if count == max(known.values())]
     if len(likely) > 1:
-        raise InputError(
-            f'{name}: the data could be on any of the sheets {listed(likely)}. Say which: sheet = "NAME", or --sheet.'
-        )
+        rivals = [title for title, count in known.items() if title in likely or count > 1]
+        answers = [Answer(say("file.one_sheet", "For {sheet} only", sheet=each), {"sheet": each}) for each in rivals]
+        raise InputError(question(f"{name}: the data could be on any of the sheets {listed(rivals)}.", answers))
     if len(known) > 1:
         notices.append(
             say(
@@ -163,6 +198,15 @@ def _choose_sheet(
                 '{file}: sheet "{sheet}" was read, as its headings fit best.',
                 file=name,
                 sheet=likely[0],
+            )
+        )
+    if others := [title for title, count in known.items() if count > 1 and title != likely[0]]:
+        notices.append(
+            say(
+                "file.sheets_unread",
+                "{file}: these sheets hold such tables too, and were not read: {sheets}. Choose with sheet or sheets.",
+                file=name,
+                sheets=others,
             )
         )
     return say("file.sheet", '{file}, sheet "{sheet}"', file=name, sheet=likely[0]), sheets[likely[0]]

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from coho_toolkit.errors import Problems
+from coho_toolkit.inputs.questions import question, use_as
 from coho_toolkit.messages import Message, say
 from coho_toolkit.text import did_you_mean, listed
 
@@ -39,12 +40,28 @@ AGE_SPELLINGS = {
     "share": r"(?:share|p|prop)?age(\d\d?)",
     "count": r"(?:count|n)age(\d\d?)|(?:a|n|p)(\d\d?)",
 }
+_RATES = ("survival", "exploitation")
 
 
 def age_of(role: str, family: str) -> int | None:
     """N, if the role is `family`_ageN."""
     match = re.fullmatch(rf"{family}_age([1-9]\d?)", role)
     return int(match[1]) if match else None
+
+
+def is_usual_age(heading: str, family: str) -> bool:
+    """Whether a heading is a usual word of this family with the digits of an age, in any notation."""
+    return re.fullmatch(AGE_SPELLINGS[family], squash(heading)) is not None
+
+
+def _plain_age(heading: str, family: str) -> int | None:
+    """The age in a usual heading, unless its digits could be those of another notation, as in R1.2 or Rec42."""
+    match = re.fullmatch(AGE_SPELLINGS[family], squash(heading))
+    if match is None:
+        return None
+    digits = match[1] or match[2]
+    is_plain = len(digits) == 1 or age_of(heading, family) or (family in _RATES and digits in heading)
+    return int(digits) if is_plain else None
 
 
 @dataclass(frozen=True)
@@ -54,12 +71,16 @@ class Roles:
     plain: tuple[str, ...]
     by_age: tuple[str, ...] = ()
     spellings: Mapping[str, tuple[str, ...]] = field(default_factory=lambda: SPELLINGS)
+    on_request: tuple[str, ...] = ()  # roles that no spelling gives: the user names them, or the audit does
 
     def allows(self, role: str) -> bool:
-        return role in self.plain or any(age_of(role, family) for family in self.by_age)
+        return role in (*self.plain, *self.on_request) or any(age_of(role, family) for family in self.by_age)
 
     def names(self) -> list[str]:
-        return [*self.plain, *(f"{family}_ageN" for family in self.by_age)]
+        return [*self.plain, *self.on_request, *(f"{family}_ageN" for family in self.by_age)]
+
+    def is_usual(self, heading: str) -> bool:
+        return self.recognise(heading) is not None or any(is_usual_age(heading, family) for family in self.by_age)
 
     def recognise(self, heading: str) -> tuple[str, int] | None:
         """The role that a heading usually means, and the rank of that spelling."""
@@ -69,13 +90,18 @@ class Roles:
                 if key in spellings.split():
                     return role, rank
         for family in self.by_age:
-            if (match := re.fullmatch(AGE_SPELLINGS[family], key)) and (age := int(match[1] or match[2])):
+            if age := _plain_age(heading, family):
                 return f"{family}_age{age}", 0
         return None
 
 
 def assign(
-    headings: Sequence[str], roles: Roles, given: Mapping[str, str], place: str, notices: list[Message]
+    headings: Sequence[str],
+    roles: Roles,
+    given: Mapping[str, str],
+    place: str,
+    notices: list[Message],
+    unused: Sequence[str] = (),
 ) -> dict[str, int]:
     """Each role's column number: as given by the user, else by its usual spelling. A role given as "" is unused."""
     problems = Problems()
@@ -86,25 +112,37 @@ def assign(
         elif heading:
             with problems.gathering():
                 columns[role] = find_column(headings, heading, place)
-    for role, found in _candidates(headings, roles, set(columns.values())).items():
-        if role in given:
+    set_aside = set(map(squash, unused))
+    taken = {*columns.values(), *(column for column, each in enumerate(headings) if squash(each) in set_aside)}
+    for role, found in _candidates(headings, roles, taken).items():
+        # The audit can tell two sets of ages apart, such as counts and shares.
+        if role in given or (len(found) > 1 and age_of(role, "recruits")):
             continue
         columns[role] = found[0]
         if len(found) > 1:
-            names = " and ".join(f'"{headings[column]}"' for column in found)
-            problems.add(f"{place}: {names} could each be the {role} column. Say which: {how_to_name(role)}.")
+            problems.add(which_column(place, role, [headings[column] for column in found]))
         elif squash(headings[found[0]]) != squash(role):
-            notices.append(
-                say(
-                    "table.column_taken",
-                    '{place}: column "{heading}" was taken as {role}.',
-                    place=place,
-                    heading=headings[found[0]],
-                    role=role,
-                )
-            )
+            notices.append(column_taken(place, headings[found[0]], role))
     problems.raise_any()
     return columns
+
+
+def column_taken(place: str, heading: str, role: str) -> Message:
+    return say(
+        "table.column_taken",
+        '{place}: column "{heading}" was taken as {role}.',
+        place=place,
+        heading=heading,
+        role=role,
+    )
+
+
+def which_column(place: str, role: str, headings: Sequence[str]) -> str:
+    names = " and ".join(f'"{heading}"' for heading in headings)
+    finding = f"{place}: {names} could each be the {role} column."
+    if len(set(headings)) < len(headings):
+        return f"{finding} Give them different headings."
+    return question(f"{finding} Say which.", [use_as(role, heading) for heading in headings])
 
 
 def how_to_name(role: str) -> str:

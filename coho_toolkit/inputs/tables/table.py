@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -13,20 +14,24 @@ from coho_toolkit.errors import InputError, Problems
 from coho_toolkit.inputs.settings.files import TableFile
 from coho_toolkit.inputs.tables import cell_faults, numbers
 from coho_toolkit.inputs.tables.decoding import read_bytes
-from coho_toolkit.inputs.tables.grid import Grid, find_grid
+from coho_toolkit.inputs.tables.grid import Grid, HeadingTest, find_grid
 from coho_toolkit.inputs.tables.numbers import DecimalMark
 from coho_toolkit.inputs.tables.roles import Roles, age_of, assign, find_column, how_to_name, squash
 from coho_toolkit.inputs.tables.sheet_layout import cell_name
 from coho_toolkit.inputs.tables.workbook import ErrorValue
+from coho_toolkit.inputs.understood import Understood
 from coho_toolkit.messages import Message, say
 from coho_toolkit.text import did_you_mean, fold, listed
 
-_YES = frozenset({"true", "t", "yes", "y", "1", "1.0", "vrai", "oui"})
-_NO = frozenset({"false", "f", "no", "n", "0", "0.0", "faux", "non"})
+YES = frozenset({"true", "t", "yes", "y", "1", "1.0", "vrai", "oui"})
+NO = frozenset({"false", "f", "no", "n", "0", "0.0", "faux", "non"})
 _TOTAL = re.compile(r"((grand|sub)[ -]?)?totals?|sum|somme|totaux", re.IGNORECASE)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d([ T][\d:.]+)?")
 _FAULTS_A_COLUMN = 10
-_NO_YEAR = -1  # stands in for a year that has been reported as a fault
+NO_YEAR = -1  # stands in for a year that has been reported as a fault
+
+# What reads the files: an smu.toml, or a command that is given them with none.
+Purpose = Literal["smu", "benchmarks", "init", "prepare"]
 
 
 @dataclass
@@ -36,6 +41,8 @@ class Reading:
     folder: Path
     files: dict[str, bytes] = field(default_factory=dict)
     notices: list[Message] = field(default_factory=list)
+    purpose: Purpose = "smu"
+    understood: list[Understood] = field(default_factory=list)
 
     def path(self, file: str) -> Path:
         return self.folder / file.replace("\\", "/")
@@ -85,6 +92,23 @@ class Table:
 
     def row_number(self, index: int) -> int:
         return self.grid.row_numbers[index]
+
+    def is_stacked(self, role: str) -> bool:
+        """Whether the role's cells come from the many columns of a wide table."""
+        return role in self._stacked_from
+
+    @cached_property
+    def stacked_columns(self) -> set[int]:
+        return set().union(*self._stacked_from.values())
+
+    @property
+    def faulty_roles(self) -> set[str]:
+        return set(self._faults)
+
+    def locate(self, index: int, role: str) -> Message:
+        """A cell, as a user would find it."""
+        heading = self.grid.headings[self._column_in_file(index, role)]
+        return say("table.cell", 'row {row}, column "{heading}"', row=self.row_number(index), heading=heading)
 
     def _column_in_file(self, index: int, role: str) -> int:
         return self._stacked_from[role][index] if role in self._stacked_from else self.columns[role]
@@ -142,7 +166,7 @@ class Table:
         return [chosen[cell] for cell in cells]
 
     def years(self, role: str) -> IntArray:
-        years = np.full(len(self), _NO_YEAR, dtype=np.int64)
+        years = np.full(len(self), NO_YEAR, dtype=np.int64)
         for index, cell in enumerate(self.cells(role)):
             if match := re.fullmatch(r"(\d{1,4}|[12][, ]\d{3})(?:[.,]0{1,2}|\.0+)?", cell, re.ASCII):
                 years[index] = int(re.sub(r"\D", "", match[1]))
@@ -153,10 +177,10 @@ class Table:
     def flags(self, role: str, *, blank: bool = False) -> BoolArray:
         words = [fold(cell) for cell in self.cells(role)]
         for index, word in enumerate(words):
-            is_known = word in _YES or word in _NO or word in self._missing
+            is_known = word in YES or word in NO or word in self._missing
             if not is_known and not self._faults_if_broken(index, role, "true or false"):
                 self.fault(index, role, f'"{word}" is neither true nor false. Write TRUE or FALSE.')
-        return np.array([blank if word in self._missing else word in _YES for word in words], dtype=np.bool_)
+        return np.array([blank if word in self._missing else word in YES for word in words], dtype=np.bool_)
 
     def numbers(
         self, role: str, *, proportion: bool = False, signed: bool = False, percent: bool = False
@@ -165,7 +189,7 @@ class Table:
         values = np.full(len(self), np.nan)
         for index, cell in enumerate(self.cells(role)):
             if self._faults_if_merged(index, role) or (
-                not self._is_missing(cell) and self._faults_if_broken(index, role, "a number")
+                not self.is_missing(cell) and self._faults_if_broken(index, role, "a number")
             ):
                 continue
             try:
@@ -195,7 +219,21 @@ class Table:
                 self.fault(index, role, f"{values[index]:g} is above 1. Give a proportion: 3.1% is 0.031.")
         return values
 
-    def _is_missing(self, cell: str) -> bool:
+    def glance(self, column: int) -> FloatArray:
+        """A column's numbers, with NaN for every other cell. It notes no fault and no guess."""
+        cells = [row[column] for row in self.grid.rows]
+        marks = numbers.proven_marks(set(cells))
+        is_foreign = self.grid.separator == ";" and marks != {"."}
+        mark = self.source.decimal or ("," if marks == {","} or is_foreign else ".")
+        values = np.full(len(cells), np.nan)
+        for index, cell in enumerate(cells):
+            is_percent = cell.endswith("%")
+            value = None if self.is_missing(cell) else numbers.parse(cell[:-1].strip() if is_percent else cell, mark)
+            if value is not None and value not in self._missing_numbers and value != numbers.MISSING_NUMBER:
+                values[index] = value / 100 if is_percent else value
+        return values
+
+    def is_missing(self, cell: str) -> bool:
         return cell.casefold() in self._missing
 
     def _faults_if_merged(self, index: int, role: str) -> bool:
@@ -218,7 +256,7 @@ class Table:
         cells = [
             str(self._cell_name(index, role))
             for index, cell in enumerate(self.cells(role))
-            if isinstance(cell, ErrorValue) and self._is_missing(cell)
+            if isinstance(cell, ErrorValue) and self.is_missing(cell)
         ]
         if cells:
             self.notices.append(
@@ -231,7 +269,7 @@ class Table:
             )
 
     def _number(self, cell: str, proportion: bool) -> float:
-        if self._is_missing(cell):
+        if self.is_missing(cell):
             return np.nan
         divisor = 1
         if proportion and cell.endswith("%"):
@@ -260,7 +298,7 @@ class Table:
         """The mark that the user gave or that the file proves; None while both remain possible."""
         if self.source.decimal:
             return self.source.decimal
-        named = ("cu", "subpopulation", "site", "year", "brood_year", "CU_ID")
+        named = ("cu", "subpopulation", "site", "year", "brood_year", "age", "CU_ID")
         marks = numbers.proven_marks(
             cell.removesuffix("%").strip() for role in self.columns if role not in named for cell in self.cells(role)
         )
@@ -273,13 +311,16 @@ class Table:
 
     def refuse_repeats(self, keys: Sequence[tuple[object, ...]], cure: str) -> None:
         """A key on two rows is a fault, never a silent sum."""
+        self.problems.found.extend(f"{repeat} {cure}" for repeat in self.repeats(keys)[:_FAULTS_A_COLUMN])
+
+    def repeats(self, keys: Sequence[tuple[object, ...]]) -> list[str]:
         first_row: dict[tuple[object, ...], int] = {}
         repeats = []
         for index, key in enumerate(keys):
-            if (first := first_row.setdefault(key, index)) != index and _NO_YEAR not in key:
+            if (first := first_row.setdefault(key, index)) != index and NO_YEAR not in key:
                 rows = f"rows {self.row_number(first)} and {self.row_number(index)}"
-                repeats.append(f"{self.place}, {rows}: {listed(filter(None, key))} is repeated. {cure}")
-        self.problems.found.extend(repeats[:_FAULTS_A_COLUMN])
+                repeats.append(f"{self.place}, {rows}: {listed(filter(None, key))} is repeated.")
+        return repeats
 
     def keeping(self, keep: Sequence[bool]) -> "Table":
         kept = [index for index, wanted in enumerate(keep) if wanted]
@@ -310,14 +351,21 @@ class Table:
 
 def read_table(source: TableFile, roles: Roles, reading: Reading) -> Table:
     """Read a CSV file or a workbook, find its columns, and apply its row filters."""
+    return table_of(read_grid(source, roles, reading), source, roles, reading)
+
+
+def read_grid(source: TableFile, roles: Roles, reading: Reading, is_known: HeadingTest | None = None) -> Grid:
     given = {squash(heading) for heading in source.columns.values()}
 
-    def is_heading(cell: str) -> bool:
-        return squash(cell) in given or roles.recognise(cell) is not None
+    def is_usual(cell: str) -> bool:
+        return squash(cell) in given or roles.is_usual(cell)
 
     name = reading.path(source.file).name
-    grid = find_grid(reading.content(source.file), name, source.sheet, is_heading, reading.notices)
-    columns = assign(grid.headings, roles, source.columns, grid.place, reading.notices)
+    return find_grid(reading.content(source.file), name, source.sheet, is_usual, reading.notices, is_known)
+
+
+def table_of(grid: Grid, source: TableFile, roles: Roles, reading: Reading, unused: Sequence[str] = ()) -> Table:
+    columns = assign(grid.headings, roles, source.columns, grid.place, reading.notices, unused)
     table = Table(grid, columns, source, reading.notices)
     if source.keep or source.drop:
         table = _filtered(table)
@@ -352,7 +400,7 @@ def _rows_with(grid: Grid, heading: str, values: Sequence[str | int | bool]) -> 
     found = np.zeros(len(cells), dtype=np.bool_)
     for value in values:
         word = fold(str(value))
-        spellings = _YES if word == "true" else _NO if word == "false" else {word, f"{word}.0", f"{word},0"}
+        spellings = YES if word == "true" else NO if word == "false" else {word, f"{word}.0", f"{word},0"}
         matches = np.isin(cells, list(spellings))
         if not matches.any():
             known = sorted({row[column] for row in grid.rows} - {""})

@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from functools import lru_cache
 from pathlib import PurePosixPath
 from typing import Literal, NamedTuple
 from xml.etree import ElementTree
@@ -63,6 +64,7 @@ def read_sheets(content: bytes, name: str, sheet: str | None) -> dict[str, Sheet
         ) from error
 
 
+@lru_cache(maxsize=1)  # a workbook with a sheet for each CU is asked for once for each
 def _open(content: bytes, name: str) -> tuple[bytes, dict[str, Layout]]:
     """The workbook in a form that fastexcel reads, and the layouts of its sheets."""
     if content.startswith(_COMPOUND_FILE):

@@ -168,15 +168,12 @@ def test_a_stated_decimal_mark_settles_the_doubt(tmp_path):
 
 def test_every_guess_is_kept_in_the_record(tmp_path):
     smu = load(tmp_path, 'Counts\nyr,Escapement\n2000,"1,234"\n\nNote: é\n'.encode("cp1252"))
-    warnings = " ".join(coho.assess_status(smu).record["warnings"])
-    for guess in (
-        "Windows-1252",
-        "row 2 was taken as the headings",
-        '"Escapement" was taken as spawners',
-        "thousands",
-        "footnotes",
-    ):
+    record = coho.assess_status(smu).record
+    warnings = " ".join(record["warnings"])
+    for guess in ("Windows-1252", "row 2 was taken as the headings", "thousands", "footnotes"):
         assert guess in warnings
+    routine = '"Escapement" was taken as spawners'
+    assert routine in " ".join(record["understood"]["guesses"]) and routine not in warnings
 
 
 def test_sizes_past_the_limits_are_refused(tmp_path, monkeypatch):
