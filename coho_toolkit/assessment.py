@@ -7,6 +7,7 @@ from typing import Literal, get_args
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.benchmarks.compute import compute_benchmark, without_benchmarks
 from coho_toolkit.benchmarks.types import Benchmark
+from coho_toolkit.engines import preloading
 from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.convergence import distrust
 from coho_toolkit.errors import InputError
@@ -57,6 +58,8 @@ def run_assessment(smu: Smu, steps: Collection[Step], context: Context) -> Asses
     if "projection" in steps and smu.settings.projection is None:
         raise InputError(f"{smu.source}: it has no [projection]. Add that table, with exploitation.mean at least.")
     wanted = worth_fitting(smu) if set(steps) == {"projection"} else smu.settings.benchmarks
+    if "projection" in steps:
+        preloading.expect("coho_toolkit.lrp.projection.estimate")
     benchmarks = {}
     for name, settings in wanted.items():
         with context.progress(f"Benchmark {name}", None):

@@ -6,7 +6,7 @@ import os
 import shutil
 import tempfile
 import uuid
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
 from importlib import import_module
@@ -60,6 +60,23 @@ def rebuild(target: Path, build: Callable[[Path], Path]) -> None:
                 return
             raise
     seal(target)
+
+
+def cached_text(kind: str, versions: Sequence[str], make: Callable[[], str]) -> str:
+    """The text that belongs to exactly these versions. It is made again if the cache lacks it, or holds it damaged."""
+    file = cache_root() / kind / f"{_key([], versions)}.txt"
+    with suppress(OSError):
+        if is_intact(file):
+            return file.read_bytes().decode()
+    text = make()
+
+    def write(scratch: Path) -> Path:
+        (scratch / file.name).write_bytes(text.encode())
+        return scratch / file.name
+
+    with suppress(OSError):
+        rebuild(file, write)
+    return text
 
 
 def seal(file: Path) -> None:

@@ -1,5 +1,6 @@
 """The coho command: parse, call, print. Heavy imports happen inside the command that needs them."""
 
+import gc
 import sys
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any
@@ -70,4 +71,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a name that the console cannot show must not stop a run
-    app(prog_name="coho")
+    gc.set_threshold(
+        100_000
+    )  # imports and figures make many lasting objects, which the default searches again and again
+    try:
+        app(prog_name="coho")
+    finally:
+        gc.freeze()  # nor need they be searched on the way out

@@ -1,6 +1,7 @@
 """Stan without a compiler, through stanli."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import cache
 from importlib.metadata import version
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 import stanli
 
 from coho_toolkit.arrays import FloatArray
+from coho_toolkit.engines import preloading
 from coho_toolkit.engines.stan import (
     MAX_TREEDEPTH,
     NO_OPTIMUM,
@@ -22,11 +24,15 @@ from coho_toolkit.engines.stan import (
     source,
 )
 from coho_toolkit.inputs.settings.benchmarks import Sampling
+from coho_toolkit.resources import cached_text
 
 
 @cache
 def _translated(program: str) -> str:
-    return str(stanli.stan_to_mir(source(program)))
+    """The program in stanli's own form. Translating takes as long as a small fit, so it is kept in the user's cache."""
+    text = source(program)
+    versions = (text, version("stanli"), stanli.build_id())
+    return cached_text("embedded", versions, lambda: str(stanli.stan_to_mir(text)))
 
 
 class Density:
@@ -63,20 +69,22 @@ class EmbeddedEngine:
 
     def sample(self, program: str, data: StanData, start: Point, sampling: Sampling, seed: int, jobs: int) -> Draws:
         density = Density(program, data)
+        starts = chain_starts(start, sampling.chains, seed, data)
+        preloading.expect("arviz_stats.base")  # for the checks of convergence
         try:
-            fit = density.model.sample(
-                seed=seed,
-                chains=sampling.chains,
-                parallel_chains=min(jobs, sampling.chains),
-                warmup=sampling.warmup,
-                samples=sampling.draws,
-                delta=sampling.adapt_delta,
-                max_depth=MAX_TREEDEPTH,
-                inits=np.array(
-                    [density.unconstrain(each) for each in chain_starts(start, sampling.chains, seed, data)]
-                ),
-                refresh=0,
-            )
+            inits = np.array([density.unconstrain(each) for each in starts])
+            with preloading.meanwhile() if jobs > 1 else nullcontext():
+                fit = density.model.sample(
+                    seed=seed,
+                    chains=sampling.chains,
+                    parallel_chains=min(jobs, sampling.chains),
+                    warmup=sampling.warmup,
+                    samples=sampling.draws,
+                    delta=sampling.adapt_delta,
+                    max_depth=MAX_TREEDEPTH,
+                    inits=inits,
+                    refresh=0,
+                )
         except RuntimeError as error:
             raise FitError(NO_START) from error
         empty = np.empty((sampling.chains, sampling.draws, 0))

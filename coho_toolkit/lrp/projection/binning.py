@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import isotonic_regression
 from scipy.special import stdtrit
 
 from coho_toolkit.arrays import FloatArray, IntArray
@@ -64,6 +63,8 @@ class Curve:
     @property
     def monotone(self) -> FloatArray:
         """The count-weighted isotonic fit."""
+        from scipy.optimize import isotonic_regression  # slow to import, and only projections need it
+
         return (
             np.asarray(isotonic_regression(self.probability, weights=self.records).x)
             if self.records.size
