@@ -1,6 +1,6 @@
 """Runs what an smu.toml asks for."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
@@ -17,7 +17,7 @@ from coho_toolkit.lrp.bayes.estimate import BayesResult, logistic_bayes_lrp
 from coho_toolkit.lrp.logistic.estimate import LogisticResult, logistic_lrp
 from coho_toolkit.lrp.projection.results import ProjectionResult
 from coho_toolkit.lrp.projection.support import worth_fitting
-from coho_toolkit.messages import joined, say
+from coho_toolkit.messages import Message, say, sentences
 from coho_toolkit.recruitment.population import Population
 from coho_toolkit.status.by_benchmark import benchmark_status
 from coho_toolkit.status.count_error import JointDraws
@@ -77,6 +77,8 @@ def run_assessment(smu: Smu, steps: Collection[Step], context: Context) -> Asses
         assessment.logistic_bayes = {
             name: logistic_bayes_lrp(each, logistic, context) for name, each in benchmarks.items()
         }
+        for name, bayes in assessment.logistic_bayes.items():
+            _warn_of_units(name, {unit: each.change for unit, each in bayes.pooled.items()}, context)
     if "projection" in steps:
         from coho_toolkit.lrp.projection.estimate import project
 
@@ -100,14 +102,25 @@ def _counts_alone(smu: Smu) -> Benchmark:
 
 
 def _warn_about(name: str, benchmark: Benchmark, context: Context) -> None:
+    """Doubt about a joint fit is said once, and not again for each of its units."""
+    doubt = distrust([check for check in benchmark.diagnostics if check.cu is None])
+    notes: dict[str, Message | None] = {}
     for unit, each in benchmark.units.items():
-        if each.note:
-            note = joined(say("warning.no_benchmark", "No benchmark."), each.note) if each.rule is None else each.note
-            context.warn(
-                say("warning.unit", "Benchmark {benchmark}, {unit}: {note}", benchmark=name, unit=unit, note=note)
-            )
-    if warning := distrust([check for check in benchmark.diagnostics if check.cu is None]):  # the others are above
-        context.warn(say("warning.benchmark", "Benchmark {benchmark}: {note}", benchmark=name, note=warning))
+        own = [part for part in (each.note.parts if each.note else []) if part not in (doubt or "")]
+        lacking = say("warning.no_benchmark", "No benchmark.") if each.note and each.rule is None else None
+        notes[unit] = sentences(lacking, *own)
+    _warn_of_units(name, notes, context)
+    if doubt:
+        context.warn(say("warning.benchmark", "Benchmark {benchmark}: {note}", benchmark=name, note=doubt))
+
+
+def _warn_of_units(name: str, notes: Mapping[str, Message | None], context: Context) -> None:
+    """Units with the same note share one warning."""
+    for note in dict.fromkeys(note for note in notes.values() if note):
+        units = [unit for unit in notes if notes[unit] == note]
+        context.warn(
+            say("warning.unit", "Benchmark {benchmark}, {unit}: {note}", benchmark=name, unit=units, note=note)
+        )
 
 
 def _statuses(smu: Smu, benchmarks: dict[str, Benchmark], context: Context) -> dict[tuple[str | None, str], Status]:

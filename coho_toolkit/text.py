@@ -63,3 +63,18 @@ def file_names(names: Iterable[str]) -> dict[str, str]:
 def whole_percent(share: float) -> int:
     """A share as it is printed."""
     return round(100 * share)
+
+
+def printed_chance(probability: float) -> tuple[str, float]:
+    """A sign and a share. A chance comes from a model and a finite sample, so it is never printed as a certainty."""
+    percent = whole_percent(probability)
+    if percent < 1:
+        return "<", 0.01
+    if percent > 99:
+        return ">", 0.99
+    return "", percent / 100
+
+
+def rounded_fish(count: float) -> float:
+    """An abundance as it is shown: three digits, in whole fish. Under ten it keeps two, as the unit may be millions."""
+    return float(f"{count:.3g}" if abs(count) >= 100 else f"{count:.2g}")

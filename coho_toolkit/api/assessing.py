@@ -16,6 +16,12 @@ from coho_toolkit.results.assessment_tables import tabulate
 from coho_toolkit.results.record import Results
 from coho_toolkit.results.trajectories import trajectory_files
 
+_STEP_OF_METHOD: dict[str, list[Step]] = {
+    "logistic": ["logistic"],
+    "logistic_bayes": ["logistic"],
+    "projection": ["projection"],
+}
+
 
 def assess(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Results:
     """Everything that the SMU's file asks for: benchmarks, status and LRPs."""
@@ -32,8 +38,10 @@ def estimate_benchmarks(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> R
 
 
 def assess_status(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Results:
-    """CU status and the CU-status LRP, for every year."""
-    return _run("status", as_smu(smu), ["status"], options)
+    """CU status and the CU-status LRP for every year, and the answer, with any aggregate LRP that it rests on."""
+    smu = as_smu(smu)
+    _, method = smu.settings.basis
+    return _run("status", smu, ["status", *_STEP_OF_METHOD.get(method, [])], options)
 
 
 def logistic_lrps(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Results:

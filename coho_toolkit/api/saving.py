@@ -4,12 +4,14 @@ from pathlib import Path
 from typing import Literal
 
 from coho_toolkit.api.running import PathLike
+from coho_toolkit.errors import InputError
 from coho_toolkit.results.csv_files import to_csv
 from coho_toolkit.results.folder import check_folder, intact_messages, read_record, read_results, write_folder
 from coho_toolkit.results.record import Content, Results
 from coho_toolkit.results.stored_messages import MESSAGES, to_json
 
 _REPORT_FILES = ("report.html", "results.xlsx")
+_WORD = "report.docx"
 
 
 def _is_of_report(name: str) -> bool:
@@ -30,6 +32,13 @@ def _csv_files(results: Results) -> dict[str, Content]:
     return {f"{name}.csv": to_csv(table) for name, table in results.tables.items()}
 
 
+def _stored_files(results: Results) -> dict[str, Content]:
+    files = _csv_files(results)
+    if results.messages is not None:
+        files[MESSAGES] = to_json(results.messages.values())
+    return files
+
+
 def add_tables(results: Results, folder: Path) -> list[str]:
     """Put these tables beside those of the run that the folder holds, and keep its record."""
     files, record = _csv_files(results), read_record(folder)
@@ -46,9 +55,7 @@ def save_results(
 
     Returns the names of any files that an earlier run left in the folder.
     """
-    files = _csv_files(results)
-    if results.messages is not None:
-        files[MESSAGES] = to_json(results.messages.values())
+    files = _stored_files(results)
     if report:
         from coho_toolkit.report.document import report_files
 
@@ -56,15 +63,38 @@ def save_results(
     return write_folder(Path(folder), {**files, **results.attachments}, results.record)
 
 
-def write_report(folder: PathLike, *, language: Literal["en", "fr"] = "en", out: PathLike | None = None) -> Path:
+def write_report(
+    folder: PathLike,
+    *,
+    language: Literal["en", "fr"] = "en",
+    out: PathLike | None = None,
+    format: Literal["html", "docx"] = "html",
+) -> Path:
     """Draw the report of a result folder again, without refitting, into that folder or into `out`."""
     from coho_toolkit.report.document import REPORT, report_files
 
-    results = read_results(folder)
-    if out is None or Path(out).resolve() == Path(folder).resolve():
-        check_folder(Path(folder), _is_of_report, _REPORT_FILES)
-        write_folder(Path(folder), report_files(results, language), results.record, adding=True)
+    if format not in ("html", "docx"):
+        raise InputError(f'There is no report in the format "{format}". Use html or docx.')
+    results, target = read_results(folder), Path(out or folder)
+    is_elsewhere = target.resolve() != Path(folder).resolve()
+    if format == "docx":
+        return _write_word(results, target, language, is_elsewhere)
+    if is_elsewhere:
+        check_out(target, report=True)
+        save_results(results, target, report=True, language=language)
     else:
-        check_out(Path(out), report=True)
-        save_results(results, out, report=True, language=language)
-    return Path(out or folder) / REPORT
+        check_folder(target, _is_of_report, _REPORT_FILES)
+        write_folder(target, report_files(results, language), results.record, adding=True)
+    return target / REPORT
+
+
+def _write_word(results: Results, folder: Path, language: str, with_tables: bool) -> Path:
+    """A document that has been edited since it was written is never replaced."""
+    from coho_toolkit.report.word import word_document
+
+    check_folder(folder, lambda name: with_tables or name == _WORD, [_WORD])
+    files: dict[str, Content] = {_WORD: word_document(results, language)}
+    if with_tables:
+        files |= {**_stored_files(results), **results.attachments}
+    write_folder(folder, files, results.record, adding=not with_tables)
+    return folder / _WORD

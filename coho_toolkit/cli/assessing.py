@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -34,22 +34,31 @@ def assess(
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
     language: o.Language = "en",
+    details: o.Details = False,
     quiet: o.Quiet = False,
 ) -> None:
-    """Benchmarks, status, LRPs and a report: all that smu.toml asks for."""
+    """One answer, with its benchmarks, checks and report: all that smu.toml asks for."""
+    from coho_toolkit.api.indexing import stored_answer, write_index
     from coho_toolkit.api.saving import check_out
     from coho_toolkit.cli.display import finish
+    from coho_toolkit.report.index import Entry
 
     folders = _folders(smu, out)
     for folder in folders:
         check_out(folder, report=True)
-    smus = [load(path, set_) for path in smu]
+    smus, entries = [load(path, set_) for path in smu], []
     for results, folder in zip(
         coho.assess_many(smus, **run_options(seed, engine, jobs, quiet, scheduler, no_cache=no_cache)),
         folders,
         strict=True,
     ):
-        finish(results, folder, quiet, report=True, language=language)
+        if len(smus) > 1:
+            entries.append(Entry(results.record["name"], f"{folder.name}/report.html", results, stored_answer(folder)))
+        finish(results, folder, quiet, report=True, language=language, details=details)
+    if entries:
+        index = write_index(entries, out, language)
+        if not quiet:
+            typer.echo(f"Index: {index}")
 
 
 def benchmarks(
@@ -110,7 +119,7 @@ def benchmarks(
     finish(coho.estimate_benchmarks(loaded, **run_options(seed, engine, jobs, quiet, no_cache=no_cache)), out, quiet)
 
 
-status = smu_command("status", "assess_status", "CU status and the CU-status LRP, for every year.")
+status = smu_command("status", "assess_status", "CU status and the CU-status LRP, for every year.", answers=True)
 logistic = smu_command("logistic", "logistic_lrps", "Logistic-regression LRPs.")
 
 
@@ -148,10 +157,13 @@ def report(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Another folder for the report and its tables.")
     ] = None,
+    format_: Annotated[
+        Literal["html", "docx"], typer.Option("--format", help="A web page, or a Word document to edit.")
+    ] = "html",
     language: o.Language = "en",
     quiet: o.Quiet = False,
 ) -> None:
     """Draw the report of a result folder again, without refitting."""
-    page = coho.write_report(results, language=language, out=out)
+    page = coho.write_report(results, language=language, out=out, format=format_)
     if not quiet:
         typer.echo(f"Report: {page}")

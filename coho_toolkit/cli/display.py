@@ -13,14 +13,15 @@ from rich.text import Text
 
 from coho_toolkit.api.saving import add_tables, save_results
 from coho_toolkit.cli import options
+from coho_toolkit.cli.answering import STYLES, answer_lines, styled
 from coho_toolkit.engines.context import Advance
-from coho_toolkit.report.blocks import Badge, Block, Bullets, Cell, Paragraph, Table
+from coho_toolkit.report.blocks import Block, Bullets, Paragraph, Table
+from coho_toolkit.report.declared import Declared
 from coho_toolkit.report.language import Language
-from coho_toolkit.report.sections import sections
+from coho_toolkit.report.sections import beside_the_answer, sections
 from coho_toolkit.results.record import Results
 from coho_toolkit.text import listed
 
-_STYLES = {"above": "green", "green": "green", "amber": "yellow", "below": "bold red", "red": "bold red"}
 _MOST_ROWS = 60
 _PIPED_WIDTH = 160
 
@@ -51,6 +52,7 @@ def finish(
     report: bool = False,
     adding: bool = False,
     language: options.Language = "en",
+    details: bool = False,
 ) -> None:
     """Save the results, and tell the user what they say."""
     with progress_bar("Writing the results", None):
@@ -60,26 +62,26 @@ def finish(
         folders = dict.fromkeys(name.partition("/")[0] for name in earlier)
         warn([f"{out} also holds files of an earlier run, which these results do not describe: {listed(folders)}."])
     if not quiet:
-        summarise(results)
-        typer.echo(f"Results: {out}" + (f"  Report: {out / 'report.html'}" if report else ""))
+        summarise(results, details)
+        typer.echo(f"Results: {out}" + (f"\nReport: {out / 'report.html'}" if report else ""))
 
 
-def summarise(results: Results) -> None:
+def summarise(results: Results, details: bool = False) -> None:
+    """The answer, if the results declare one. Otherwise, and for `details`, the main tables."""
     console = rich.console.Console(markup=False, highlight=False, emoji=False)
     if not console.is_terminal:
         console.width = _PIPED_WIDTH
-    for section in sections(results, Language()):
+    declared, t = Declared.of(results), Language().for_notes_of(results)
+    for line in answer_lines(declared) if declared else ():
+        console.print(line, soft_wrap=True)
+    for section in sections(results, t) if details or not declared else beside_the_answer(results, t):
         for block in section.blocks if section.in_summary else ():
             _print(console, block)
 
 
-def _text(cell: Cell) -> Text:
-    return Text(cell.text, _STYLES.get(cell.status, "")) if isinstance(cell, Badge) else Text(cell)
-
-
 def _print(console: rich.console.Console, block: Block) -> None:
     if isinstance(block, Paragraph):
-        console.print(Text(block.text, f"bold {_STYLES.get(block.status, '')}" if block.status else ""), soft_wrap=True)
+        console.print(Text(block.text, f"bold {STYLES.get(block.status, '')}" if block.status else ""), soft_wrap=True)
     elif isinstance(block, Bullets):
         for item in block.items[:_MOST_ROWS]:
             console.print(Text(item), soft_wrap=True)
@@ -89,7 +91,7 @@ def _print(console: rich.console.Console, block: Block) -> None:
         for heading in block.headings:
             table.add_column(Text(heading), overflow="fold")
         for row in block.rows[:_MOST_ROWS]:
-            table.add_row(*map(_text, row))
+            table.add_row(*map(styled, row))
         more = f"and {len(block.rows) - _MOST_ROWS} more rows in the files\n" if len(block.rows) > _MOST_ROWS else ""
         console.print(Text(f"\n{block.title}", "bold"))
         console.print(table)

@@ -26,6 +26,7 @@ Jobs = Annotated[
 ]
 NoCache = Annotated[bool, typer.Option("--no-cache", help="Fit again, and keep no draws. Results do not depend on it.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")]
+Details = Annotated[bool, typer.Option("--details", help="Also print the status by every method.")]
 Language = Annotated[Literal["en", "fr"], typer.Option(help="The language of the report.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Spread the work over this Dask cluster.")]
 Column = Annotated[list[str] | None, typer.Option(metavar="ROLE=NAME", help="The heading of a column. Repeatable.")]

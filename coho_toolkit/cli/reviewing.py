@@ -119,15 +119,18 @@ def update(
     no_cache: o.NoCache = False,
     jobs: o.Jobs = None,
     language: o.Language = "en",
+    details: o.Details = False,
     quiet: o.Quiet = False,
 ) -> None:
     """The annual update: check, assess, cross-check, and compare with last time."""
+    from coho_toolkit.api.indexing import entry_of_update, write_index
     from coho_toolkit.cli.display import summarise, warn
+    from coho_toolkit.report.index import Entry
 
     folders = sorted(file.parent for file in smu.glob("*/smu.toml")) if all_ else [smu]
     if not folders:
         raise InputError(f"{smu}: none of its folders holds an smu.toml. Give the folder above the SMUs.")
-    problems, mismatch = Problems(), False
+    problems, mismatch, entries = Problems(), False, []
     for folder in folders:
         try:
             archive = out / folder.name if out and all_ else out
@@ -140,12 +143,19 @@ def update(
             )
         except InputError as error:
             problems.found += [f"{folder.name}: {problem}" if all_ else problem for problem in error.problems]
+            entries.append(Entry(folder.name))
             continue
+        if all_:
+            entries.append(entry_of_update(done, out or smu))
         mismatch |= _disagrees(done.results)
         warn(done.results.warnings)
         if not quiet:
-            summarise(done.results)
+            summarise(done.results, details)
             typer.echo(f"{'Results' if done.is_new else 'Nothing has changed since'}: {done.folder}")
+    if all_:
+        index = write_index(entries, out or smu, language)
+        if not quiet:
+            typer.echo(f"Index: {index}")
     problems.raise_any()
     if mismatch:
         raise DisagreementError

@@ -41,7 +41,9 @@ def run_options(
     }
 
 
-def smu_command(name: str, function: str, help_text: str, *, report: bool = False) -> Callable[..., None]:
+def smu_command(
+    name: str, function: str, help_text: str, *, report: bool = False, answers: bool = False
+) -> Callable[..., None]:
     """A command that calls one public function on an SMU, and may draw a report."""
 
     def command(
@@ -55,6 +57,9 @@ def smu_command(name: str, function: str, help_text: str, *, report: bool = Fals
         language: Annotated[
             Literal["en", "fr"], typer.Option(help="The language of the report.", hidden=not report)
         ] = "en",
+        details: Annotated[
+            bool, typer.Option("--details", help="Also print the status by every method.", hidden=not answers)
+        ] = False,
         quiet: Quiet = False,
     ) -> None:
         from coho_toolkit.api.saving import check_out
@@ -69,6 +74,7 @@ def smu_command(name: str, function: str, help_text: str, *, report: bool = Fals
             quiet,
             report=report,
             language=language,
+            details=details,
         )
 
     command.__name__, command.__doc__ = name, help_text

@@ -1,4 +1,4 @@
-"""What a report is made of. The page and the terminal summary show the same blocks."""
+"""What a report is made of. The page, the Word document and the terminal show the same blocks."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -28,6 +28,7 @@ class Paragraph:
 class Bullets:
     title: str
     items: Sequence[str]
+    are_notes: bool = True  # set small
 
 
 @dataclass(frozen=True)
@@ -67,4 +68,5 @@ Block = Paragraph | Bullets | Table | Figure | Listing
 class Section:
     title: str
     blocks: Sequence[Block]
-    in_summary: bool = False
+    in_summary: bool = False  # the terminal shows it, unless there is an answer to show instead
+    appendix: bool = False

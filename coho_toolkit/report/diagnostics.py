@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import polars as pl
 
 from coho_toolkit.messages import phrase
-from coho_toolkit.report.answer import Footnotes
 from coho_toolkit.report.blocks import Badge, Block, Cell, Table
+from coho_toolkit.report.cells import Footnotes
 from coho_toolkit.report.frames import Row, distinct, groups, rows, where
 from coho_toolkit.report.language import NOTHING, Language
 from coho_toolkit.results.record import Results

@@ -4,14 +4,13 @@ import base64
 import io
 import warnings
 
-import jinja2
 import matplotlib.figure
 import matplotlib.style
 
-from coho_toolkit.errors import InputError
 from coho_toolkit.report import drawing
 from coho_toolkit.report.blocks import Figure
-from coho_toolkit.report.language import Language
+from coho_toolkit.report.numbering import numbers
+from coho_toolkit.report.pages import language_of, render_page
 from coho_toolkit.report.sections import sections
 from coho_toolkit.report.workbook import workbook
 from coho_toolkit.results.record import Results
@@ -35,9 +34,7 @@ def render_figure(figure: Figure) -> dict[str, bytes]:
 
 def report_files(results: Results, language: str) -> dict[str, bytes]:
     """By path within the result folder."""
-    if language not in ("en", "fr"):
-        raise InputError(f'There is no report in "{language}". Use en or fr.')
-    t = Language(language, space="\N{NO-BREAK SPACE}")
+    t = language_of(language)
     parts = sections(results, t)
     figures = [block for section in parts for block in section.blocks if isinstance(block, Figure)]
     files, embedded = {"results.xlsx": workbook(results)}, {}
@@ -45,18 +42,17 @@ def report_files(results: Results, language: str) -> dict[str, bytes]:
         images = render_figure(figure)
         stem = f"figures/{number:02d}-{file_names([figure.name])[figure.name]}"
         files.update({f"{stem}.{kind}": content for kind, content in images.items()})
-        embedded[id(figure)] = t("Figure {0}.", number), base64.b64encode(images["svg"]).decode()
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("coho_toolkit.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-    )
-    page = environment.get_template(REPORT).render(
+        embedded[id(figure)] = base64.b64encode(images["svg"]).decode()
+    numbered = numbers(parts)
+    page = render_page(
+        REPORT,
         t=t,
         record=results.record,
         sections=parts,
+        appendices=t("Appendices"),
         kind=lambda block: type(block).__name__,
         image=lambda figure: embedded[id(figure)],
+        figure_label=lambda figure: t("Figure {0}.", numbered[id(figure)]),
+        table_label=lambda table: t("Table {0}.", numbered[id(table)]),
     )
-    return {REPORT: page.encode(), **files}
+    return {REPORT: page, **files}

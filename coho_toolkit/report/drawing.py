@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from coho_toolkit.arrays import FloatArray
 from coho_toolkit.report.language import Language
 
 if TYPE_CHECKING:
@@ -19,6 +20,8 @@ _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#
 _DASHES = ("-", "--", "-.", ":")
 STATUS_COLOURS = {"red": "#b3261e", "amber": "#f2b84b", "green": "#a9d8b8", "unknown": "#eef0f2"}
 STATUS_COLOURS |= {"below": STATUS_COLOURS["red"], "above": STATUS_COLOURS["green"]}
+LOWER = {"color": STATUS_COLOURS["red"], "linestyle": "-"}  # a lower benchmark or an LRP
+UPPER = {"color": "#1e7a46", "linestyle": "--"}
 
 STYLE = {
     "font.size": 9,
@@ -78,6 +81,24 @@ def years_along(panel: "Axes") -> None:
     panel.xaxis.set_major_formatter("{x:.0f}")
 
 
+def spawners(panel: "Axes", years: FloatArray, counts: FloatArray, means: FloatArray, t: Language) -> None:
+    """Counts and their generational means. A mean between two gaps shows as a dash."""
+    panel.plot(years, counts, "o-", color=GREY, linewidth=0.7, markersize=2.5, label=t("Spawners"))
+    panel.plot(
+        years, means, "_-", color=INK, linewidth=2, markersize=2, markeredgewidth=2, label=t("Generational mean")
+    )
+
+
+def level(
+    panel: "Axes", value: float, limits: tuple[float | None, float | None], label: str, style: dict[str, str]
+) -> None:
+    """A reference point across a panel, over the band of its limits."""
+    lower, upper = limits
+    if lower is not None and upper is not None:
+        panel.axhspan(max(lower, 0), min(upper, 1000 * value), color=style["color"], alpha=0.1, linewidth=0)
+    panel.axhline(value, color=style["color"], linestyle=style["linestyle"], linewidth=1.2, label=label)
+
+
 def legend(canvas: "Canvas", columns: int = 3) -> None:
     """One legend above all panels, with each label once."""
     lines = {str(each.get_label()): each for panel in canvas.axes for each in panel.lines}
@@ -89,4 +110,7 @@ def legend(canvas: "Canvas", columns: int = 3) -> None:
 
 def pages(names: Sequence[str], size: int = PANELS_A_FIGURE) -> list[Sequence[str]]:
     """Names in groups that each fit a printed page."""
-    return [names[start : start + size] for start in range(0, min(len(names), MOST_PANELS), size)]
+    shown = names[:MOST_PANELS]
+    count = -(-len(shown) // size)
+    even = -(-len(shown) // count) if count else size  # so that the last page is not left with one
+    return [shown[start : start + even] for start in range(0, len(shown), even)]

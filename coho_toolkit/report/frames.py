@@ -8,8 +8,10 @@ import polars as pl
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.messages import phrase
 from coho_toolkit.report.language import Language
-
-Row = dict[str, Any]
+from coho_toolkit.results.lookups import Row as Row
+from coho_toolkit.results.lookups import first_row as first_row
+from coho_toolkit.results.lookups import rows as rows
+from coho_toolkit.results.lookups import where as where
 
 METHODS = {
     "benchmark": phrase("CU status"),
@@ -20,10 +22,6 @@ METHODS = {
 }
 
 
-def where(table: pl.DataFrame, **values: Any) -> pl.DataFrame:
-    return table.filter(*(pl.col(column).eq_missing(value) for column, value in values.items()))
-
-
 def groups(table: pl.DataFrame, *columns: str) -> Iterator[tuple[Any, pl.DataFrame]]:
     """In order of appearance; the key is a tuple if there are several columns."""
     for key, part in table.group_by(*columns, maintain_order=True):
@@ -32,10 +30,6 @@ def groups(table: pl.DataFrame, *columns: str) -> Iterator[tuple[Any, pl.DataFra
 
 def distinct(table: pl.DataFrame, column: str) -> list[Any]:
     return table[column].unique(maintain_order=True).to_list()
-
-
-def rows(table: pl.DataFrame) -> Iterator[Row]:
-    return table.iter_rows(named=True)
 
 
 def values(table: pl.DataFrame, column: str) -> FloatArray:

@@ -9,6 +9,7 @@ from coho_toolkit import text
 from coho_toolkit.catalogues.french import French
 from coho_toolkit.messages import Message, phrase
 from coho_toolkit.report import old_notes
+from coho_toolkit.report.rounding import with_rounded_fish
 from coho_toolkit.results.record import Results
 
 NOTHING = "\N{EN DASH}"
@@ -38,12 +39,14 @@ class Language:
         return note if isinstance(note, Message) else (self.messages or {}).get(note)
 
     def note(self, note: str | None) -> str:
-        """A note or warning from the results."""
-        if not note or self.code != "fr":
-            return note or ""
-        if message := self.message(note):
-            return _FRENCH.message(message)
-        return old_notes.translate(note, self.names) if self.messages is None else note
+        """A note or warning from the results, with its fish rounded for reading."""
+        if not note:
+            return ""
+        if (message := self.message(note)) is None:
+            is_old = self.code == "fr" and self.messages is None
+            return old_notes.translate(note, self.names) if is_old else note
+        words = _FRENCH.message(message) if self.code == "fr" else str(message)
+        return with_rounded_fish(words, message, self.digits)
 
     def unbroken(self, words: str) -> str:
         return words.replace(" ", self.space)
@@ -53,7 +56,12 @@ class Language:
         return _FRENCH.numerals(english) if self.code == "fr" else english
 
     def fish(self, value: float | None) -> str:
-        return NOTHING if value is None or not math.isfinite(value) else self.digits(text.fish(value))
+        """Rounded for reading."""
+        return NOTHING if value is None or not math.isfinite(value) else self.exact_fish(text.rounded_fish(value))
+
+    def exact_fish(self, value: float) -> str:
+        """For a number that someone chose."""
+        return self.digits(text.fish(value))
 
     def number(self, value: float | None, digits: int = 3) -> str:
         if value is None or not math.isfinite(value):
@@ -71,17 +79,25 @@ class Language:
         return self.digits(f"{100 * interval:g}%")
 
     def chance(self, probability: float) -> str:
-        """A chance is estimated from a model and a finite sample, so it is never printed as a certainty."""
-        percent = text.whole_percent(probability)
-        return self.digits("<1%" if percent < 1 else ">99%" if percent > 99 else f"{percent}%")
+        bound, share = text.printed_chance(probability)
+        return self.digits(f"{bound}{share:.0%}")
 
     def with_limits(self, row: dict[str, Any], fish: bool = True) -> str:
         """A row's estimate, and its lower and upper limits."""
-        show = self.fish if fish else self.number
+        estimate = self.fish(row["estimate"]) if fish else self.number(row["estimate"])
         if row["estimate"] is None or (row["lower"] is None and row["upper"] is None):
-            return show(row["estimate"])
-        limits = self(phrase("({0} to {1})"), show(row["lower"]), show(row["upper"]))
-        return f"{show(row['estimate'])} {self.unbroken(limits)}"
+            return estimate
+        return f"{estimate} {self.limits(row['lower'], row['upper'], fish)}"
+
+    def limits(self, lower: float | None, upper: float | None, fish: bool = True) -> str:
+        """In brackets. A symmetric limit of fish stops at zero."""
+
+        def show(value: float | None) -> str:
+            if value == math.inf:
+                return self(phrase("unbounded"))
+            return self.fish(value and max(value, 0.0)) if fish else self.number(value)
+
+        return self.unbroken(self(phrase("({0} to {1})"), show(lower), show(upper)))
 
 
 def _names(results: Results) -> frozenset[str]:

@@ -32,7 +32,8 @@ def logistic(results: Results, t: Language) -> Iterator[Section]:
     if results["logistic_fit"].height:
         caption = t(
             "Years with every CU above its lower benchmark (1) or not (0) against aggregate spawners, with fitted curves "
-            "and 95% bands. Bars mark the LRP and its 95% limits."
+            "and {0} bands. Bars mark the LRP and its limits.",
+            t.percent(results.interval),
         )
         flags = [
             t(

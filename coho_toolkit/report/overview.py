@@ -1,114 +1,127 @@
-"""The four panels of a Fisheries Science Advisory Report, and the Kobe plot."""
+"""The whole SMU over time, in the panels of a Fisheries Science Advisory Report."""
 
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from string import ascii_uppercase
+from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
 
 from coho_toolkit.report import drawing
-from coho_toolkit.report.blocks import Block, Figure, Paragraph, Section
-from coho_toolkit.report.frames import groups, method_label, rows, values
+from coho_toolkit.report.blocks import Block, Figure
+from coho_toolkit.report.declared import Declared
+from coho_toolkit.report.frames import values, where
 from coho_toolkit.report.language import Language
-from coho_toolkit.report.reference_points import Totals, in_use, totals
-from coho_toolkit.results.record import Results
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure as Canvas
 
-_MOST_LINES = 6
 
-
-def overview(results: Results, t: Language) -> Iterator[Section]:
-    if not results["aggregate"]["spawners"].count():
+def overview(declared: Declared, t: Language) -> Iterator[Block]:
+    table = _totals(declared)
+    if not table["counted"].sum():
         return
-    by_benchmark = {name: totals(part) for name, part in groups(in_use(results), "benchmark")}
-    caption = t("Catch, spawners with their reference points, exploitation and recruits of the whole SMU, by year.")
-    blocks: list[Block] = [Figure("overview", caption, partial(_four_panels, results, by_benchmark, t))]
-    with_msy = {name: each for name, each in by_benchmark.items() if each.smsy and each.umsy}
-    years = results["aggregate"].drop_nulls(["spawners", "exploitation"])
-    if with_msy and years.height:
-        caption = t(
-            "Kobe plot: each year's spawners over the CUs' summed Smsy, and its exploitation over the lowest Umsy."
-        )
-        blocks.append(Figure("kobe", caption, partial(_kobe, years, with_msy, t)))
-    else:
-        blocks.append(
-            Paragraph(t("There is no Kobe plot: it needs catch or exploitation, and Smsy and Umsy for every CU."))
-        )
-    yield Section(t("The stock over time"), blocks)
-
-
-def _four_panels(results: Results, by_benchmark: dict[str, Totals], t: Language, canvas: "Canvas") -> None:
-    table = results["aggregate"]
-    years = values(table, "year")
     titles = {
-        "catch": t("A. Catch"),
-        "spawners": t("B. Spawners"),
-        "exploitation": t("C. Exploitation rate"),
-        "recruits": t("D. Recruits by brood year"),
+        "catch": t("Catch"),
+        "spawners": t("Spawners"),
+        "exploitation": t("Exploitation rate"),
+        "recruits": t("Recruits by brood year"),
     }
-    axes = dict(zip(titles, drawing.panels(canvas, t, list(titles.values()), (t("Year"), ""), height=2.6), strict=True))
-    for column, panel in axes.items():
-        if not table[column].count():
-            panel.text(0.5, 0.5, t("No data"), ha="center", color=drawing.GREY, transform=panel.transAxes)
-            panel.set_yticks([])
-        elif column == "catch":
+    lacking = [
+        titles.pop(column).lower() for column in list(titles) if column != "spawners" and not table[column].count()
+    ]
+    words = [t("The whole SMU by year.")]
+    if partial_years := table["partial"].count():
+        titles["counted"] = t("CUs with a count")
+        complete = table["spawners"].count()
+        words.append(
+            t(
+                "A total needs a count from every CU: {0} of {1} years have one. Pale bars add up the CUs that were counted, and so are too low.",
+                complete,
+                complete + partial_years,
+            )
+        )
+    if declared.basis.by_cu_status and declared.units["unit"].n_unique() > 1:
+        words.append(t("The LRP is judged CU by CU, so it is no line here."))
+    if lacking:
+        words.append(t("No total can be given for: {0}.", ", ".join(lacking)))
+    yield Figure("overview", " ".join(words), partial(_panels, declared, table, titles, t))
+
+
+def _totals(declared: Declared) -> pl.DataFrame:
+    """The SMU in each year that a CU spawns, with its status and what was counted where some CU was not."""
+    by_year = declared.cus.group_by("year").agg(
+        counted=pl.col("spawners").count(), part=pl.col("spawners").sum(), cus=pl.len()
+    )
+    statuses = declared.basis.statuses(declared.results["smu_status"]).select("year", "status")
+    table = declared.results["aggregate"].join(by_year, on="year").join(statuses, on="year").sort("year")
+    is_whole = pl.col("counted") == pl.col("cus")
+    return table.with_columns(
+        spawners=pl.when(is_whole).then("part"), partial=pl.when(~is_whole & (pl.col("counted") > 0)).then("part")
+    )
+
+
+def _panels(declared: Declared, table: pl.DataFrame, titles: dict[str, str], t: Language, canvas: "Canvas") -> None:
+    lettered = [f"{letter}. {title}" for letter, title in zip(ascii_uppercase, titles.values(), strict=False)]
+    shown = lettered if len(titles) > 1 else list(titles.values())
+    axes = drawing.panels(canvas, t, shown, (t("Year"), ""), columns=2, height=2.4)
+    years = values(table, "year")
+    for panel, column in zip(axes, titles, strict=True):
+        if column == "spawners":
+            _spawners(panel, declared, table, t)
+        elif column in ("catch", "counted"):
             panel.bar(years, values(table, column), color=drawing.GREY)
         else:
-            panel.plot(
-                years,
-                values(table, column),
-                "o-",
-                color=drawing.GREY if column == "spawners" else drawing.INK,
-                linewidth=1,
-            )
+            panel.plot(years, values(table, column), "o-", color=drawing.INK, linewidth=1)
+        if column == "exploitation" and (removal := declared.reference("removal_reference")):
+            style = {"color": drawing.colour(0), "linestyle": "-."}
+            drawing.level(panel, removal["estimate"], (None, None), t("Removal reference"), style)
+        if column == "counted":
+            panel.locator_params(axis="y", integer=True)
         panel.set_xlim(years[0] - 1, years[-1] + 1)
-        drawing.years_along(panel)
-    axes["spawners"].plot(
-        years, values(table, "generational_mean"), color=drawing.INK, linewidth=2.2, label=t("Generational mean")
-    )
-    lowest = results["lrp"].filter(
-        pl.col("probability") == pl.col("probability").min(), pl.col("scenario").fill_null("default") == "default"
-    )
-    for index, lrp in enumerate(rows(lowest.drop_nulls("estimate").head(_MOST_LINES))):
-        label = f"{t('LRP')} {lrp['benchmark']}, {method_label(t, lrp['method'], lrp['probability'])}" + (
-            " *" if lrp["note"] else ""
-        )
-        axes["spawners"].axhline(lrp["estimate"], linewidth=1.1, label=label, **drawing.line(index))
-    if lowest.drop_nulls("estimate")["note"].count():
-        axes["spawners"].plot([], [], " ", label=t("* qualified: see the notes"))
-    for name, whole in list(by_benchmark.items())[:1]:
-        style: dict[str, Any] = {"color": drawing.INK, "linewidth": 1, "linestyle": (0, (6, 2, 1, 2, 1, 2))}
-        if whole.upper:
-            axes["spawners"].axhline(whole.upper, label=t("Upper and removal references, {0}", name), **style)
-        if whole.umsy and table["exploitation"].count():
-            axes["exploitation"].axhline(whole.umsy, **style)
-    for panel in axes.values():
         panel.set_ylim(bottom=0)
-    drawing.legend(canvas, 2)
+        drawing.years_along(panel)
+    drawing.legend(canvas, 4)
 
 
-def _kobe(table: pl.DataFrame, by_benchmark: dict[str, Totals], t: Language, canvas: "Canvas") -> None:
-    axes = drawing.panels(canvas, t, list(by_benchmark), (t("Spawners / Smsy"), t("Exploitation / Umsy")), height=3.2)
-    for panel, whole in zip(axes, by_benchmark.values(), strict=True):
-        x, y = (
-            values(table, "spawners") / (whole.smsy or np.nan),
-            values(table, "exploitation") / (whole.umsy or np.nan),
+def _spawners(panel: "Axes", declared: Declared, table: pl.DataFrame, t: Language) -> None:
+    years = values(table, "year")
+    if table["partial"].count():
+        panel.bar(years, values(table, "partial"), color=drawing.PALE)
+    drawing.spawners(panel, years, values(table, "spawners"), values(table, "generational_mean"), t)
+    levels = [_draw_lrp(panel, declared, t)]
+    if upper := declared.reference("upper_stock_reference"):
+        drawing.level(panel, upper["estimate"], (None, None), t("Upper stock reference"), drawing.UPPER)
+        levels.append(upper["estimate"])
+    if target := declared.reference("target"):
+        drawing.level(
+            panel, target["estimate"], (None, None), t("Target"), {"color": drawing.colour(3), "linestyle": ":"}
         )
-        right, top = max(2.0, 1.15 * x.max()), max(1.5, 1.15 * y.max())
-        for xs, ys, status in (
-            ((0, 1), (1, top), "red"),
-            ((1, right), (0, 1), "green"),
-            ((0, 1), (0, 1), "amber"),
-            ((1, right), (1, top), "amber"),
-        ):
-            panel.fill_between(xs, *ys, color=drawing.STATUS_COLOURS[status], alpha=0.3, linewidth=0)
-        panel.axvline(1, color=drawing.GREY, linewidth=0.8)
-        panel.axhline(1, color=drawing.GREY, linewidth=0.8)
-        panel.plot(x, y, "o-", color=drawing.INK, linewidth=0.6, markerfacecolor="white")
-        for end, marker in ((0, "s"), (-1, "D")):
-            panel.plot(x[end], y[end], marker, color=drawing.colour(-end), markersize=7, label=str(table["year"][end]))
-        panel.set(xlim=(0, right), ylim=(0, top))
-    drawing.legend(canvas)
+        levels.append(target["estimate"])
+    top = 1.1 * max(*levels, np.nanmax(values(table, "part"))) or 1
+    below = values(where(table, status="below"), "year")
+    if below.size:
+        panel.plot(below, np.full(below.size, 0.025 * top), "v", color=drawing.LOWER["color"], label=t("Below the LRP"))
+    panel.set_ylim(0, top)
+
+
+def _draw_lrp(panel: "Axes", declared: Declared, t: Language) -> float:
+    """An aggregate LRP, or the lower benchmark of a lone CU. Returns its height."""
+    lrp, units = declared.lrp, declared.units
+    if lrp is not None and lrp["estimate"] is not None:
+        prefix = "parameter_" if lrp["method"] == "projection" else ""
+        drawing.level(panel, lrp["estimate"], (lrp[f"{prefix}lower"], lrp[f"{prefix}upper"]), t("LRP"), drawing.LOWER)
+        return float(lrp["estimate"])
+    if lrp is not None or units["unit"].n_unique() > 1 or not units["lower_benchmark"].count():
+        return 0.0
+    lower = values(units, "lower_benchmark")
+    if units["lower_benchmark"].drop_nulls().n_unique() > 1:
+        panel.plot(values(units, "year"), lower, color=drawing.LOWER["color"], label=t("LRP"))
+    else:
+        row = declared.benchmark_of(units["unit"][0], "lower_benchmark")
+        drawing.level(
+            panel, np.nanmax(lower), (row["lower"], row["upper"]) if row else (None, None), t("LRP"), drawing.LOWER
+        )
+    return float(np.nanmax(lower))

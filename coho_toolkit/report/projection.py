@@ -8,10 +8,10 @@ import numpy as np
 import polars as pl
 
 from coho_toolkit.report import drawing
-from coho_toolkit.report.answer import Footnotes, horizon, lrp_text
 from coho_toolkit.report.blocks import Block, Figure, Section, Table
-from coho_toolkit.report.frames import distinct, groups, rows, values, where
-from coho_toolkit.report.language import Language
+from coho_toolkit.report.cells import Footnotes, horizon, lrp_text
+from coho_toolkit.report.frames import Row, distinct, groups, rows, values, where
+from coho_toolkit.report.language import NOTHING, Language
 from coho_toolkit.results.record import Results
 
 if TYPE_CHECKING:
@@ -41,7 +41,19 @@ def projection(results: Results, t: Language) -> Iterator[Section]:
         t("Horizon"),
         *(f"p = {t.number(p)}" for p in distinct(lrps, "probability")),
     ]
-    blocks: list[Block] = [Table(t("Projection LRPs, with 95% Monte Carlo limits"), headings, cells), *notes.blocks()]
+    level = t.percent(results.interval)
+    title = t("Projection LRPs. Brackets hold {0} limits from the uncertainty of the parameters.", level)
+    if not lrps["parameter_lower"].count():
+        title = t("Projection LRPs. The uncertainty of the parameters is not in them.")
+    errors = [
+        [*row[:2], *map(partial(_monte_carlo, t), rows(where(lrps, benchmark=row[0], scenario=row[1])))]
+        for row in cells
+    ]
+    blocks: list[Block] = [
+        Table(title, headings, cells),
+        *notes.blocks(),
+        Table(t("Monte Carlo error of the same LRPs: {0} limits", level), [*headings[:2], *headings[3:]], errors),
+    ]
     if results["projection_curve"].height:
         caption = t(
             "The projected probability that the CUs are above their lower benchmarks, in bins of aggregate spawners."
@@ -49,13 +61,18 @@ def projection(results: Results, t: Language) -> Iterator[Section]:
         blocks.append(Figure("projection", caption, partial(_curves, results["projection_curve"], lrps, t)))
         if len(scenarios) > 1:
             caption = t(
-                "The LRP in each scenario, with 95% Monte Carlo limits. A missing mark means that p was not reached."
+                "The LRP in each scenario, with {0} Monte Carlo limits. A missing mark means that p was not reached.",
+                level,
             )
             blocks.append(Figure("scenarios", caption, partial(_scenarios, lrps, t)))
     if (pairs := results["projection_correlation"].drop_nulls(["observed", "projected"])).height:
         caption = t("Correlation of spawners for each pair of CUs: projected against observed. On the line they agree.")
         blocks.append(Figure("correlations", caption, partial(_correlations, pairs, t)))
     yield Section(t("Projection LRPs"), blocks, in_summary=len(scenarios) > 1 or not results["smu_status"].height)
+
+
+def _monte_carlo(t: Language, lrp: Row) -> str:
+    return NOTHING if lrp["estimate"] is None or lrp["lower"] is None else t.limits(lrp["lower"], lrp["upper"])
 
 
 def _curves(curves: pl.DataFrame, lrps: pl.DataFrame, t: Language, canvas: "Canvas") -> None:

@@ -1,117 +1,157 @@
-"""The table of reference points, and the benchmarks behind it."""
+"""The SMU's reference points, and the CUs' benchmarks behind them."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import polars as pl
 
 from coho_toolkit.messages import phrase
-from coho_toolkit.report.answer import Footnotes
 from coho_toolkit.report.blocks import Block, Cell, Paragraph, Section, Table
-from coho_toolkit.report.frames import Row, groups, rows, where, with_unit
+from coho_toolkit.report.cells import Footnotes, lrp_text
+from coho_toolkit.report.declared import Declared, in_use
+from coho_toolkit.report.frames import Row, first_row, groups, method_label, rows, where, with_unit
 from coho_toolkit.report.language import Language
+from coho_toolkit.report.methods import methods
 from coho_toolkit.results.record import Results
+from coho_toolkit.status.tree import CRITICAL_NODE
 
 ESTIMATORS = {
-    "mle": phrase("mode"),
     "posterior": phrase("posterior"),
+    "mle": phrase("mode"),
     "posterior_mean": phrase("posterior means"),
+    "pooled": phrase("pooled"),
     "monte_carlo": phrase("Monte Carlo"),
     "empirical": phrase("percentile"),
     "fixed": phrase("given"),
 }
+_IN_FISH = ("lower_benchmark", "upper_benchmark", "sgen", "smsy", "srep", "smax")
 
 
-class Totals(NamedTuple):
-    """For the SMU as a whole; None unless every unit has the value."""
-
-    upper: float | None
-    smsy: float | None
-    umsy: float | None  # the lowest of any unit
-
-
-def in_use(results: Results) -> pl.DataFrame:
-    """The rows of benchmarks.csv that status used."""
-    return with_unit(results["benchmarks"].filter("in_use"))
-
-
-def totals(benchmark: pl.DataFrame) -> Totals:
-    def complete(quantity: str) -> list[float]:
-        found = where(benchmark, quantity=quantity)["estimate"].drop_nulls().to_list()
-        return found if len(found) == benchmark["unit"].n_unique() else []
-
-    return Totals(
-        sum(complete("upper_benchmark")) or None, sum(complete("smsy")) or None, min(complete("umsy"), default=None)
-    )
-
-
-def _cell(t: Language, by_quantity: dict[str, Row], quantity: str, notes: Footnotes | None = None) -> str:
-    if quantity not in by_quantity:
-        return ""
-    row = by_quantity[quantity]
-    is_fish = quantity.endswith("benchmark") or quantity in ("sgen", "smsy", "srep", "smax")
-    return t.with_limits(row, fish=is_fish) + (notes.mark(row["note"]) if notes else "")
-
-
-def reference_points(results: Results, t: Language) -> Iterator[Section]:
-    notes = Footnotes(t)
-    blocks: list[Block] = []
-    headings = [
-        t("CU"),
-        t("Lower benchmark (limit)"),
-        t("Upper benchmark (upper stock reference)"),
-        t("Umsy (removal reference)"),
+def reference_points(declared: Declared, t: Language) -> Section:
+    level, notes = t.percent(declared.results.interval), Footnotes(t)
+    headings = [t("Reference point"), t("Value"), t("Source"), t("Caution")]
+    blocks: list[Block] = [
+        Table(t("Reference points of the SMU, with {0} limits", level), headings, list(smu_references(declared, t))),
+        *_benchmark_tables(declared.results, declared.benchmarks, notes, t),
+        *notes.blocks(),
+        *methods(declared, t),
     ]
-    for name, benchmark in groups(in_use(results), "benchmark"):
+    return Section(t("Reference points"), blocks)
+
+
+def smu_references(declared: Declared, t: Language) -> Iterator[list[str]]:
+    """Each reference point's name, value, source, and what is wrong with it."""
+    yield [t("LRP"), *_lrp(declared, t), ""]
+    upper, removal, target = map(declared.reference, ("upper_stock_reference", "removal_reference", "target"))
+    managers = t("set by managers")
+    if upper is None:
+        yield [t("Upper stock reference"), t("not set"), "", ""]
+    elif upper["source"] == "managers":
+        yield [
+            t("Upper stock reference"),
+            _spawners(t.exact_fish(upper["estimate"]), t),
+            managers,
+            t.note(upper["note"]),
+        ]
+    else:
+        candidate = t("candidate: the SMU's Smsy")
+        yield [t("Upper stock reference"), _spawners(t.with_limits(upper), t), candidate, t.note(upper["note"])]
+    if removal is None:
+        yield [t("Removal reference"), t("not set"), "", ""]
+    else:
+        source = managers if removal["source"] == "managers" else t("candidate: the SMU's Umsy")
+        yield [t("Removal reference"), t("{0} of the run", t.percent(removal["estimate"])), source, ""]
+    if target is not None:
+        yield [t("Target"), _spawners(t.exact_fish(target["estimate"]), t), managers, t.note(target["note"])]
+
+
+def _spawners(number: str, t: Language) -> str:
+    return t("{0} spawners", number)
+
+
+def _lrp(declared: Declared, t: Language) -> tuple[str, str]:
+    """Its value and its source. By CU status it is a rule, and is worded so as not to read as a finding."""
+    basis, lrp = declared.basis, declared.lrp
+    source = method_label(t, basis.method, basis.probability)
+    if lrp is not None:
+        return lrp_text(t, lrp) if lrp["estimate"] is None else _spawners(lrp_text(t, lrp), t), source
+    only = first_row(declared.latest_cus) if declared.units["unit"].n_unique() == 1 else None
+    if only and only["lower_benchmark"] is not None and only["node"] != CRITICAL_NODE:
+        row = declared.benchmark_of(only["unit"], "lower_benchmark")
+        is_latest = row is not None and row["estimate"] == only["lower_benchmark"]
+        value = _value(row, t) if row and is_latest else t.fish(only["lower_benchmark"])
+        return _spawners(value, t), t("the CU's lower benchmark")
+    return t("breached whenever any CU is red"), source
+
+
+def benchmarks(results: Results, t: Language) -> Iterator[Section]:
+    """Every benchmark but that of the answer, which has its own section."""
+    declared, notes = Declared.of(results), Footnotes(t)
+    table = in_use(results)
+    if declared is not None:
+        table = table.filter(~pl.col("benchmark").is_in(declared.benchmarks["benchmark"].to_list()))
+    if blocks := list(_benchmark_tables(results, table, notes, t)):
+        title = t("Other benchmarks") if declared else t("Benchmarks")
+        yield Section(title, [*blocks, *notes.blocks()], in_summary=results.record["command"] == "benchmarks")
+
+
+def _benchmark_tables(results: Results, table: pl.DataFrame, notes: Footnotes, t: Language) -> Iterator[Block]:
+    pooled = where(with_unit(results["benchmarks"]), estimator="pooled", quantity="lower_benchmark")
+    headings = [t("CU"), t("Lower benchmark"), t("Upper benchmark"), t("Umsy"), t("Pooled lower benchmark")]
+    for name, benchmark in groups(table, "benchmark"):
         cells: list[list[Cell]] = []
         for unit, part in groups(benchmark, "unit"):
-            found = {row["quantity"]: row for row in rows(part)}
-            cells.append(
-                [
-                    unit,
-                    _cell(t, found, "lower_benchmark", notes),
-                    _cell(t, found, "upper_benchmark", notes),
-                    _cell(t, found, "umsy"),
-                ]
+            lower, upper, umsy = (
+                first_row(part, quantity=each) for each in ("lower_benchmark", "upper_benchmark", "umsy")
             )
-        if len(cells) > 1:
-            whole = totals(benchmark)
-            upper = t("sum: {0}", t.fish(whole.upper)) if whole.upper else ""
+            own_pooled = first_row(pooled, benchmark=name, unit=unit)
             cells.append(
-                [
-                    t("Whole SMU"),
-                    t("LRP: no CU is red"),
-                    upper,
-                    t("lowest: {0}", t.number(whole.umsy)) if whole.umsy else "",
-                ]
+                [unit, _cell(lower, t, notes), _cell(upper, t, notes), _cell(umsy, t), _cell(own_pooled, t, notes)]
             )
-        blocks.append(Table(t("Benchmark {0}: spawners, with 95% limits", name), headings, cells))
-    if blocks:
-        caution = Paragraph(t("The upper stock reference and the removal reference are candidates: managers set them."))
-        yield Section(
-            t("Reference points"),
-            [*blocks, *notes.blocks(), caution],
-            in_summary=results.record["command"] == "benchmarks",
-        )
+        yield Table(t("Benchmark {0}: spawners, with {1} limits", name, t.percent(results.interval)), headings, cells)
+        if where(pooled, benchmark=name).height:
+            yield Paragraph(
+                t("The pooled benchmark lets the CUs inform each other. Only the Bayesian logistic LRP uses it.")
+            )
+
+
+def _value(row: Row, t: Language) -> str:
+    if row["estimator"] == "fixed" and row["estimate"] is not None and row["quantity"] in _IN_FISH:
+        return t.exact_fish(row["estimate"])
+    return t.with_limits(row, fish=row["quantity"] in _IN_FISH)
+
+
+def _cell(row: Row | None, t: Language, notes: Footnotes | None = None) -> str:
+    if row is None:
+        return ""
+    return _value(row, t) + (notes.mark(_shown_note(row, t)) if notes else "")
+
+
+def _shown_note(row: Row, t: Language) -> str | None:
+    """The mode's limits are not shown, so neither is a note about them."""
+    message = t.message(row["note"] or "")
+    return None if message and message.id == "fit.limit_below_zero" and row["lower"] >= 0 else row["note"]
 
 
 def parameters(results: Results, t: Language) -> Iterator[Block]:
-    """Every estimator's values, for the benchmarks that come from a curve."""
+    """Every estimator's values, for the benchmarks that come from a curve. Only a lone mode shows its own limits."""
     quantities = {"sgen": "Sgen", "smsy": t("Smsy"), "srep": "Srep", "log_alpha": "log \N{GREEK SMALL LETTER ALPHA}"}
     quantities |= {"sigma": "\N{GREEK SMALL LETTER SIGMA}", "gamma": "\N{GREEK SMALL LETTER GAMMA}"}
-    table = with_unit(results["benchmarks"]).filter(pl.col("quantity").is_in(list(quantities)))
+    table = with_unit(results["benchmarks"]).filter(
+        pl.col("quantity").is_in(list(quantities)), pl.col("estimator") != "pooled"
+    )
     for name, benchmark in groups(table, "benchmark"):
         notes, cells = Footnotes(t), []
-        for (unit, estimator), part in groups(benchmark, "unit", "estimator"):
-            found = {row["quantity"]: row for row in rows(part)}
-            cells.append(
-                [
-                    unit,
-                    t(ESTIMATORS[estimator]),
-                    *(_cell(t, found, each, notes if each == "sgen" else None) for each in quantities),
-                ]
-            )
-        yield Table(
-            t("Estimates behind {0}, with 95% limits", name), [t("CU"), t("Estimator"), *quantities.values()], cells
-        )
+        for unit, own in groups(benchmark, "unit"):
+            for estimator in (each for each in ESTIMATORS if each in own["estimator"]):
+                found = {row["quantity"]: row for row in rows(where(own, estimator=estimator))}
+                if estimator == "mle" and "posterior" in own["estimator"]:
+                    found = {each: _without_limits(row) for each, row in found.items()}
+                values = (_cell(found.get(each), t, notes if each == "sgen" else None) for each in quantities)
+                cells.append([unit, t(ESTIMATORS[estimator]), *values])
+        title = t("Estimates behind {0}, with {1} limits", name, t.percent(results.interval))
+        yield Table(title, [t("CU"), t("Estimator"), *quantities.values()], cells)
         yield from notes.blocks()
+
+
+def _without_limits(row: Row) -> Row:
+    return {**row, "lower": None, "upper": None, "note": row["note"] if row["estimate"] is None else None}

@@ -1,4 +1,4 @@
-"""Figures of status: by method and year, by CU and year, against the benchmarks, and the four metrics."""
+"""Figures of status: by method and year, by CU and year, and the four metrics."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -8,9 +8,10 @@ import numpy as np
 import polars as pl
 
 from coho_toolkit.report import drawing
-from coho_toolkit.report.answer import Footnotes, badge, chance
-from coho_toolkit.report.blocks import Block, Cell, Figure, Paragraph, Section, Table
-from coho_toolkit.report.frames import distinct, groups, method_label, rows, values, where, with_unit
+from coho_toolkit.report.blocks import Block, Figure, Paragraph, Section
+from coho_toolkit.report.cu_panels import draw_cus
+from coho_toolkit.report.declared import Declared
+from coho_toolkit.report.frames import distinct, groups, method_label, values, where, with_unit
 from coho_toolkit.report.language import Language
 from coho_toolkit.results.record import Results
 from coho_toolkit.status import tree
@@ -19,12 +20,27 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
 _MARKS = {"red": "v", "amber": "o", "green": "^", "below": "v", "above": "^", "unknown": "_"}
+_ZONES = ("red", "amber", "green", "unknown")
+_CU_PANELS_A_FIGURE = 12
 _METRIC_UNITS_A_FIGURE = 6
 _MOST_METRIC_UNITS = 30
 
 
-def status(results: Results, t: Language) -> Iterator[Section]:
-    blocks: list[Block] = []
+def figures_of_the_basis(declared: Declared, t: Language) -> Iterator[Block]:
+    by_unit = dict(list(groups(declared.units, "unit"))[: drawing.MOST_PANELS])
+    if declared.units["unit"].n_unique() > drawing.MOST_PANELS:
+        yield Paragraph(t("Figures show the first {0} CUs; the tables hold them all.", drawing.MOST_PANELS))
+    yield Figure("status", t("The status of each CU by year."), partial(_grid, by_unit, _ZONES, t))
+    caption = t("Spawners of each CU by year, with their generational mean and benchmarks.")
+    if declared.benchmarks["lower"].count():
+        caption += " " + t("Bands are {0} limits.", t.percent(declared.results.interval))
+    for page in drawing.pages(list(by_unit), _CU_PANELS_A_FIGURE):
+        yield Figure("spawners", caption, partial(draw_cus, declared, page, t))
+
+
+def figures_of_every_method(results: Results, t: Language) -> Iterator[Block]:
+    """Less those that repeat the figures of the basis."""
+    declared = Declared.of(results)
     by_method = {
         ", ".join(filter(None, [benchmark, method_label(t, method, probability)])): part
         for (benchmark, method, probability), part in groups(
@@ -33,58 +49,31 @@ def status(results: Results, t: Language) -> Iterator[Section]:
     }
     if by_method:
         caption = t("The SMU above or below its LRP, by method and year.")
-        blocks.append(Figure("status-by-method", caption, partial(_grid, by_method, ("below", "above", "unknown"), t)))
-        uncertain = {
-            name: part
-            for name, part in by_method.items()
-            if part["p_below"].count() and part["method"][0] != "projection"
-        }
-        if any(part["p_below"].is_between(0.01, 0.99).any() for part in uncertain.values()):
-            caption = t("The chance that the SMU was below its LRP, by method and year. Counts are taken as exact.")
-            blocks.append(Figure("chance-by-method", caption, partial(_chances, uncertain, t)))
-    table = with_unit(results["cu_status"])
-    units = distinct(table, "unit")
-    if len(units) > drawing.MOST_PANELS:
-        blocks.append(Paragraph(t("Figures show the first {0} CUs; the tables hold them all.", drawing.MOST_PANELS)))
-    for (benchmark, method), part in groups(table, "benchmark", "method"):
-        label = ", ".join(filter(None, [method_label(t, method), benchmark]))
-        by_unit = dict(list(groups(part, "unit"))[: drawing.MOST_PANELS])
-        draw = partial(_grid, by_unit, ("red", "amber", "green", "unknown"), t)
-        blocks.append(Figure(f"status-{method}-{benchmark or ''}", t("{0}: each CU by year.", label), draw))
-    for page in drawing.pages(units):
-        caption = t("Spawners of each CU by year, with their generational mean and lower benchmarks.")
-        blocks.append(Figure("spawners", caption, partial(_spawners, table, page, t)))
-    if results["smu_status"].height and table.height:
-        blocks += _latest(table, t)
-    if blocks:
-        yield Section(t("Status"), blocks)
-    if (rapid := where(table, method="rapid")).height:
-        judged = [unit for unit, part in groups(rapid, "unit") if part["node"].count()][:_MOST_METRIC_UNITS]
-        caption = t(
-            "The four metrics of rapid status for each CU. Dotted lines are the thresholds of the decision tree."
-        )
-        pages = drawing.pages(judged, _METRIC_UNITS_A_FIGURE)
-        yield Section(
-            t("Rapid-status metrics"), [Figure("metrics", caption, partial(_metrics, rapid, page, t)) for page in pages]
-        )
+        yield Figure("status-by-method", caption, partial(_grid, by_method, ("below", "above", "unknown"), t))
+    has_real_chance = results["lrp"]["parameter_lower"].count() > 0  # older folders hold Monte Carlo chances
+    uncertain = {
+        name: part
+        for name, part in by_method.items()
+        if part["p_below"].count() and (has_real_chance or part["method"][0] != "projection")
+    }
+    if any(part["p_below"].is_between(0.01, 0.99).any() for part in uncertain.values()):
+        caption = t("The chance that the SMU was below its LRP, by method and year.")
+        yield Figure("chance-by-method", caption, partial(_chances, uncertain, t))
+    shown = declared.units.select("benchmark", "method").row(0) if declared else None
+    for (benchmark, method), part in groups(with_unit(results["cu_status"]), "benchmark", "method"):
+        if (benchmark, method) != shown:
+            label = ", ".join(filter(None, [method_label(t, method), benchmark]))
+            draw = partial(_grid, dict(list(groups(part, "unit"))[: drawing.MOST_PANELS]), _ZONES, t)
+            yield Figure(f"status-{method}-{benchmark or ''}", t("{0}: each CU by year.", label), draw)
 
 
-def _latest(table: pl.DataFrame, t: Language) -> list[Block]:
-    year, notes = table["year"].max(), Footnotes(t)
-    cells: list[list[Cell]] = [
-        [
-            row["benchmark"] or "",
-            method_label(t, row["method"]),
-            row["unit"],
-            badge(t, row["status"]),
-            chance(t, row, notes),
-            t(row["confidence"] or ""),
-            t.note(row["note"]),
-        ]
-        for row in rows(where(table, year=year))
-    ]
-    headings = [t("Benchmark"), t("Method"), t("CU"), t("Status"), t("Chance of red"), t("Confidence"), t("Why")]
-    return [Table(t("Each CU in {0}", year), headings, cells), *notes.blocks()]
+def rapid_metrics(results: Results, t: Language) -> Iterator[Section]:
+    rapid = where(with_unit(results["cu_status"]), method="rapid")
+    judged = [unit for unit, part in groups(rapid, "unit") if part["node"].count()][:_MOST_METRIC_UNITS]
+    caption = t("The four metrics of rapid status for each CU. Dotted lines are the thresholds of the decision tree.")
+    if pages := drawing.pages(judged, _METRIC_UNITS_A_FIGURE):
+        figures = [Figure("metrics", caption, partial(_metrics, rapid, page, t)) for page in pages]
+        yield Section(t("Rapid-status metrics"), figures)
 
 
 def _grid(series: dict[str, pl.DataFrame], statuses: Sequence[str], t: Language, canvas: "Canvas") -> None:
@@ -129,43 +118,6 @@ def _chances(series: dict[str, pl.DataFrame], t: Language, canvas: "Canvas") -> 
         panel.set_ylim(-0.02, 1.02)
         drawing.years_along(panel)
     drawing.legend(canvas, 5)
-
-
-def _spawners(table: pl.DataFrame, units: Sequence[str], t: Language, canvas: "Canvas") -> None:
-    names = distinct(table, "benchmark")
-    for panel, unit in zip(drawing.panels(canvas, t, units, (t("Year"), t("Spawners"))), units, strict=True):
-        for name, part in groups(where(table, unit=unit), "benchmark"):
-            part = part.unique("year", keep="first", maintain_order=True)
-            years = values(part, "year")
-            if name == names[0]:
-                panel.plot(
-                    years,
-                    values(part, "spawners"),
-                    "o-",
-                    color=drawing.GREY,
-                    linewidth=0.7,
-                    markersize=2.5,
-                    label=t("Spawners"),
-                )
-                panel.plot(
-                    years,
-                    values(part, "generational_mean"),
-                    color=drawing.INK,
-                    linewidth=2,
-                    label=t("Generational mean"),
-                )
-            if part["lower_benchmark"].count():
-                label = " ".join(filter(None, [t("Lower benchmark"), name]))
-                panel.plot(
-                    years,
-                    values(part, "lower_benchmark"),
-                    marker="_" if len(years) == 1 else "",
-                    label=label,
-                    **drawing.line(names.index(name)),
-                )
-        panel.set(xlim=(years[0] - 1, years[-1] + 1), ylim=(0, None))
-        drawing.years_along(panel)
-    drawing.legend(canvas, 4)
 
 
 def _metrics(table: pl.DataFrame, units: Sequence[str], t: Language, canvas: "Canvas") -> None:

@@ -1,6 +1,7 @@
 """All result tables as one workbook."""
 
 import io
+import math
 from datetime import datetime
 
 import xlsxwriter
@@ -26,7 +27,7 @@ def workbook(results: Results) -> bytes:
             )
             sheet.write_row(0, 0, table.columns, bold)
             for index, row in enumerate(table.iter_rows(), 1):
-                sheet.write_row(index, 0, row)
+                sheet.write_row(index, 0, ["inf" if cell == math.inf else cell for cell in row])
             sheet.set_column(0, table.width - 1, 16)
             sheet.freeze_panes(1, 0)
     book.close()

@@ -1,6 +1,6 @@
 """An assessment as result tables."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 import polars as pl
@@ -13,8 +13,12 @@ from coho_toolkit.lrp.logistic.diagnostics import influence
 from coho_toolkit.lrp.logistic.estimate import LogisticResult
 from coho_toolkit.recruitment.population import Population
 from coho_toolkit.results import abundance_tables, projection_tables
+from coho_toolkit.results.answer import answer_table
+from coho_toolkit.results.basis import Basis
 from coho_toolkit.results.frames import Piece, frame
+from coho_toolkit.results.reference_table import reference_table
 from coho_toolkit.status.chance import MONTE_CARLO_ONLY, Chance, chance_below
+from coho_toolkit.status.count_error import has_count_error
 from coho_toolkit.status.fishery import fishery_by_year
 from coho_toolkit.status.means import aggregate_mean
 from coho_toolkit.status.smu import SmuVerdict, against_lrp
@@ -30,20 +34,22 @@ def tabulate(assessment: Assessment) -> dict[str, pl.DataFrame]:
     interval = Interval(smu.settings.interval)
     benchmarks, logistic = assessment.benchmarks.items(), assessment.logistic.items()
     pieces: dict[str, Iterable[Piece]] = {}
-    if "benchmarks" in steps:
-        pieces["benchmarks"] = (piece for name, each in benchmarks for piece in _estimates(name, each))
-        if any(each.population.fitted() for _, each in benchmarks):
-            pieces["recruitment_fit"] = (
-                piece for name, each in benchmarks for piece in _fitted_broods(name, each.population)
-            )
-            pieces["recruitment_curve"] = (
-                piece for name, each in benchmarks for piece in _fitted_curves(name, each.population, interval)
-            )
+    if steps & {"benchmarks", "logistic"}:
+        pieces["benchmarks"] = (
+            piece for name, each in benchmarks for piece in _estimates(name, each, assessment.logistic_bayes.get(name))
+        )
+    if "benchmarks" in steps and any(each.population.fitted() for _, each in benchmarks):
+        pieces["recruitment_fit"] = (
+            piece for name, each in benchmarks for piece in _fitted_broods(name, each.population)
+        )
+        pieces["recruitment_curve"] = (
+            piece for name, each in benchmarks for piece in _fitted_curves(name, each.population, interval)
+        )
     pieces.update(abundance_tables.pieces({name: each.population for name, each in benchmarks}, interval))
     if steps != {"status"}:
         pieces["diagnostics"] = _diagnostics(assessment)
     if steps != {"benchmarks"}:
-        pieces["aggregate"] = [aggregate_piece(Population.counted(smu))]
+        pieces["aggregate"] = [aggregate_piece(assessment.population(smu.settings.basis[0]))]
         pieces["smu_status"] = _smu_statuses(assessment)
     if "status" in steps:
         statuses = assessment.statuses.items()
@@ -70,17 +76,31 @@ def tabulate(assessment: Assessment) -> dict[str, pl.DataFrame]:
         pieces["lrp"] = [*fitted, *projection_tables.lrps(assessment.projections)]
     if whole or "projection" in steps:
         pieces["projection_curve"] = projection_tables.curves(assessment.projections)
-    return {name: frame(name, each) for name, each in pieces.items()}
+    tables = {name: frame(name, each) for name, each in pieces.items()}
+    return {**_answer_tables(assessment, tables), **tables} if "status" in steps else tables
+
+
+def _answer_tables(assessment: Assessment, tables: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
+    settings = assessment.smu.settings
+    basis = Basis.declared(settings)
+    if not basis.statuses(tables["smu_status"]).height:  # its step was not run
+        return {}
+    benchmark = assessment.benchmarks.get(basis.benchmark or "")
+    return {
+        "answer": answer_table(tables, basis, has_count_error(assessment.population(basis.benchmark))),
+        "reference_points": reference_table(settings.answer, benchmark, basis, tables, Interval(settings.interval)),
+    }
 
 
 def where(unit: Unit) -> Piece:
     return {"cu": unit.cu, "subpopulation": unit.subpopulation}
 
 
-def _estimates(name: str, benchmark: Benchmark) -> Iterator[Piece]:
+def _estimates(name: str, benchmark: Benchmark, bayes: BayesResult | None) -> Iterator[Piece]:
     for unit in benchmark.population.units:
         own = benchmark.units[unit.name]
-        for row in own.estimates:
+        pooled = bayes.pooled[unit.name].estimates if bayes and unit.name in bayes.pooled else []
+        for row in (*own.estimates, *pooled):
             yield {"benchmark": name, **where(unit), **row._asdict(), "in_use": row.estimator == own.estimator}
 
 
@@ -142,6 +162,7 @@ def status_piece(status: UnitStatus, years: object, benchmark: str | None, metho
         "generational_mean": status.generational_mean,
         "status": status.zones,
         "note": status.notes,
+        "line": status.unit.line,
         **status.details,
     }
 

@@ -6,6 +6,21 @@ UNIT = {"cu": pl.String, "subpopulation": pl.String}
 ESTIMATE = {"estimate": pl.Float64, "lower": pl.Float64, "upper": pl.Float64}
 
 SCHEMAS = {
+    "answer": pl.Schema(
+        {
+            "year": pl.Int64,
+            "benchmark": pl.String,
+            "method": pl.String,
+            "status": pl.String,
+            "p_below": pl.Float64,
+            "certainty": pl.String,
+            "red_cus": pl.String,
+            "note": pl.String,
+            "probability": pl.Float64,
+            "count_error": pl.Boolean,
+        }
+    ),
+    "reference_points": pl.Schema({"quantity": pl.String, **ESTIMATE, "source": pl.String, "note": pl.String}),
     "benchmarks": pl.Schema(
         {
             "benchmark": pl.String,
@@ -40,6 +55,7 @@ SCHEMAS = {
             "likelihood": pl.String,
             "chance_note": pl.String,
             "estimated": pl.Boolean,
+            "line": pl.String,
         }
     ),
     "smu_status": pl.Schema(
@@ -66,6 +82,8 @@ SCHEMAS = {
             "horizon_start": pl.Int64,
             "horizon_end": pl.Int64,
             "trials": pl.Int64,
+            "parameter_lower": pl.Float64,
+            "parameter_upper": pl.Float64,
         }
     ),
     "diagnostics": pl.Schema(

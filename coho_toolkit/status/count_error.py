@@ -15,6 +15,10 @@ MOST_DRAWS = 10_000
 MOST_COUNT_DRAWS = 4000  # each is put through every metric
 
 
+def has_count_error(population: Population) -> bool:
+    return bool(population.abundance or population.spawners.spawners_cv.any())
+
+
 @dataclass(frozen=True)
 class JointDraws:
     """Equally many draws of all that is uncertain in a status. Those of one fit stay together."""
@@ -27,8 +31,7 @@ class JointDraws:
     @classmethod
     def of(cls, benchmark: Benchmark, seed_for: Callable[..., int]) -> "JointDraws":
         population = benchmark.population
-        with_error = population.abundance or population.spawners.spawners_cv.any()
-        most = MOST_COUNT_DRAWS if with_error else MOST_DRAWS
+        most = MOST_COUNT_DRAWS if has_count_error(population) else MOST_DRAWS
         lower = benchmark.joint_draws(most)
         return cls(population, lower, max(map(len, lower.values()), default=most), seed_for)
 

@@ -17,7 +17,7 @@ from coho_toolkit.recruitment.population import Population
 from coho_toolkit.status.by_benchmark import thresholds_by_year
 from coho_toolkit.status.means import generational_mean
 from coho_toolkit.status.metrics import long_term_trend, percent_change
-from coho_toolkit.status.tree import Metrics, classify, red_without_benchmark
+from coho_toolkit.status.tree import CRITICAL_NODE, Metrics, classify, red_without_benchmark
 from coho_toolkit.status.zones import Drawn, UnitStatus, Zone, varying
 
 
@@ -59,7 +59,7 @@ def rapid_status(series: RapidSeries, count_draws: FloatArray | None = None) -> 
         "confidence": [leaf and leaf.confidence for leaf in by_year],
         **dict(zip(Metrics._fields, table.T, strict=True)),
     }
-    critical = [leaf is None or leaf.node == 3 for leaf in by_year]
+    critical = [leaf is None or leaf.node == CRITICAL_NODE for leaf in by_year]
     compared = np.where(critical, np.nan, table[:, Metrics._fields.index("relative_abundance")])
     drawn = None if count_draws is None or not assessed.size else _drawn(series, count_draws, assessed, generation)
     return UnitStatus(series.unit, series.abundance, means, zones, notes, details, compared, drawn)

@@ -17,6 +17,7 @@ CRITICAL_ABUNDANCE, SMALL_ABUNDANCE = 1_500, 10_000
 LOW_TREND, HIGH_TREND = 79, 233
 STEEP_DECLINE = -70
 UPPER_BUFFER = 1.1
+CRITICAL_NODE = 3  # red for having too few spawners, whatever the benchmarks
 
 
 class Metrics(NamedTuple):
@@ -45,7 +46,7 @@ def classify(metrics: Metrics, by_dominant_year: bool = False) -> Leaf:
     """A year that is data deficient ends at the node that WSPMetrics names, with an unknown status."""
     absolute = metrics.absolute_abundance
     if _below(absolute, CRITICAL_ABUNDANCE):
-        return Leaf(3, "red", "high", reasons.critical(absolute, CRITICAL_ABUNDANCE))
+        return Leaf(CRITICAL_NODE, "red", "high", reasons.critical(absolute, CRITICAL_ABUNDANCE))
     small = _below(absolute, SMALL_ABUNDANCE)
     if isnan(metrics.relative_abundance + metrics.lower_benchmark):
         return _by_trends(metrics, small)

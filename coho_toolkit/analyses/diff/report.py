@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import polars as pl
 
 from coho_toolkit.messages import phrase
-from coho_toolkit.report.answer import badge
 from coho_toolkit.report.blocks import Block, Paragraph, Section, Table
+from coho_toolkit.report.cells import badge
 from coho_toolkit.report.frames import METHODS, Row, method_label, rows, where, with_unit
 from coho_toolkit.report.language import Language
 from coho_toolkit.report.reference_points import ESTIMATORS

@@ -8,8 +8,8 @@ import polars as pl
 from coho_toolkit.analyses.meta import figures as meta_figures
 from coho_toolkit.analyses.meta.figures import model_name
 from coho_toolkit.report import drawing
-from coho_toolkit.report.answer import Footnotes
 from coho_toolkit.report.blocks import Badge, Block, Cell, Figure, Paragraph, Section, Table
+from coho_toolkit.report.cells import Footnotes
 from coho_toolkit.report.diagnostics import diagnostics_table
 from coho_toolkit.report.frames import Row, distinct, groups, rows, where
 from coho_toolkit.report.language import NOTHING, Language

@@ -9,8 +9,8 @@ import polars as pl
 
 from coho_toolkit.inputs.scenarios import BASE
 from coho_toolkit.report import drawing
-from coho_toolkit.report.answer import Footnotes
 from coho_toolkit.report.blocks import Block, Figure, Paragraph, Section, Table
+from coho_toolkit.report.cells import Footnotes
 from coho_toolkit.report.frames import distinct, groups, rows, values, where
 from coho_toolkit.report.language import Language
 from coho_toolkit.results.record import Results

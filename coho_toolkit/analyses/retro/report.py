@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 
 from coho_toolkit.report import drawing
-from coho_toolkit.report.answer import Footnotes, lrp_text
 from coho_toolkit.report.blocks import Block, Figure, Section, Table
+from coho_toolkit.report.cells import Footnotes, lrp_text
 from coho_toolkit.report.frames import distinct, groups, method_label, rows, values, where
 from coho_toolkit.report.language import Language
 from coho_toolkit.results.record import Results

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from coho_toolkit.report import drawing
-from coho_toolkit.report.answer import Footnotes
 from coho_toolkit.report.blocks import Block, Cell, Figure, Paragraph, Section, Table
+from coho_toolkit.report.cells import Footnotes
 from coho_toolkit.report.frames import distinct, groups, rows, values, where
 from coho_toolkit.report.language import Language
 from coho_toolkit.results.record import Results

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from coho_toolkit.arrays import unit_free
+from coho_toolkit.arrays import IntArray, unit_free
 from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.convergence import distrust
@@ -13,7 +13,8 @@ from coho_toolkit.inputs.settings.smu import Logistic
 from coho_toolkit.lrp.bayes.checks import bayes_checks
 from coho_toolkit.lrp.bayes.grid import GridPosterior, integrate
 from coho_toolkit.lrp.bayes.margins import Margins, find_margins
-from coho_toolkit.lrp.bayes.pooling import Pooling, pooled_draws
+from coho_toolkit.lrp.bayes.pooled_benchmarks import PooledBenchmark, pooled_benchmarks
+from coho_toolkit.lrp.bayes.pooling import Pooling, draws_at, pooled_places
 from coho_toolkit.lrp.bayes.prior import Widths, prior_for, year_weight
 from coho_toolkit.lrp.logistic.outcomes import outside_range
 from coho_toolkit.messages import say, sentences
@@ -27,6 +28,7 @@ class BayesResult:
     lrps: list[Lrp]
     posterior: GridPosterior | None = None
     diagnostics: list[Diagnostic] = field(default_factory=list)
+    pooled: dict[str, PooledBenchmark] = field(default_factory=dict)  # by unit
 
 
 def posterior_of(margins: Margins, widths: Widths, weight: float) -> GridPosterior:
@@ -36,8 +38,8 @@ def posterior_of(margins: Margins, widths: Widths, weight: float) -> GridPosteri
     return replace(posterior, lrp=posterior.lrp * scale)
 
 
-def _usable_margins(benchmark: Benchmark, settings: Logistic, seed: int) -> Margins:
-    """A unit whose point estimate gives no benchmark still counts, if some of its draws do."""
+def _usable_margins(benchmark: Benchmark, settings: Logistic, seed: int) -> tuple[Margins, dict[str, IntArray]]:
+    """With the draws that pooling chose. A unit with no point estimate still counts, if some of its draws have one."""
     benchmark.population.require_aggregate()
     drawn = [
         name
@@ -45,15 +47,16 @@ def _usable_margins(benchmark: Benchmark, settings: Logistic, seed: int) -> Marg
         if each.lower_draws is not None and not np.isnan(each.lower_draws).all()
     ]
     benchmark.require_complete(apart_from=drawn)
-    margins = find_margins(benchmark, pooled_draws(benchmark, Pooling(), MOST_DRAWS, seed), settings)
+    places = pooled_places(benchmark, Pooling(), MOST_DRAWS, seed)
+    margins = find_margins(benchmark, draws_at(benchmark, places, MOST_DRAWS), settings)
     if not (margins.margins.size and margins.aggregate.any()):
         raise CannotError(say("bayes.no_year", "No year has spawners, a count and a benchmark for every CU."))
-    return margins
+    return margins, places
 
 
 def logistic_bayes_lrp(benchmark: Benchmark, settings: Logistic, context: Context) -> BayesResult:
     try:
-        margins = _usable_margins(benchmark, settings, context.seed_for("pooling"))
+        margins, places = _usable_margins(benchmark, settings, context.seed_for("pooling"))
     except CannotError as error:
         return BayesResult(no_estimates(settings.probabilities, error.reason))
     population = benchmark.population
@@ -70,4 +73,4 @@ def logistic_bayes_lrp(benchmark: Benchmark, settings: Logistic, context: Contex
     for p in settings.probabilities:
         median, lower, upper = posterior.limits(p, context.interval).tolist()
         lrps.append(Lrp(p, median, lower, upper, sentences(flags, outside_range(median, margins.aggregate))))
-    return BayesResult(lrps, posterior, checks)
+    return BayesResult(lrps, posterior, checks, pooled_benchmarks(benchmark, places, context.interval))

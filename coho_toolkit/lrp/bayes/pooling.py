@@ -7,7 +7,7 @@ move together. Here the fit's draws are resampled to the posterior of a model th
 A CU's density dependence is beta times its mean spawners, which is free of the unit.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -159,16 +159,28 @@ def _pick(weights: FloatArray, uniform: FloatArray) -> IntArray:
     return np.asarray(np.searchsorted(totals, uniform * totals[-1]))
 
 
-def pooled_draws(benchmark: Benchmark, prior: Pooling, count: int, seed: int) -> dict[str, FloatArray]:
-    """Equally many joint draws of each uncertain lower benchmark, at most `count`."""
+def pooled_places(benchmark: Benchmark, prior: Pooling, count: int, seed: int) -> dict[str, IntArray]:
+    """For each unit that can be pooled, which of its own draws make up the pooled posterior."""
     draws, generator = benchmark.joint_draws(count), np.random.default_rng(seed)
+    places: dict[str, IntArray] = {}
     for names in _groups(benchmark.population):
         density = _density_dependence(benchmark.population, names)
         step = -(-len(density) // _MOST_SOURCE_DRAWS)
         correlation = error_correlation(benchmark.population, names) if prior.correlated else 0.0
         rows = step * resample(density[::step], correlation, prior, len(draws[names[0]]), generator)
-        for name, chosen in zip(names, rows.T, strict=True):
-            lower = benchmark.units[name].lower_draws
-            assert lower is not None
-            draws[name] = lower[chosen]
+        places.update(zip(names, rows.T, strict=True))
+    return places
+
+
+def draws_at(benchmark: Benchmark, places: Mapping[str, IntArray], count: int) -> dict[str, FloatArray]:
+    """Equally many joint draws of each uncertain lower benchmark, at most `count`; pooled where there are places."""
+    draws = benchmark.joint_draws(count)
+    for name, chosen in places.items():
+        lower = benchmark.units[name].lower_draws
+        assert lower is not None
+        draws[name] = lower[chosen]
     return draws
+
+
+def pooled_draws(benchmark: Benchmark, prior: Pooling, count: int, seed: int) -> dict[str, FloatArray]:
+    return draws_at(benchmark, pooled_places(benchmark, prior, count, seed), count)
