@@ -82,7 +82,7 @@ def run_assessment(smu: Smu, steps: Collection[Step], context: Context) -> Asses
     if "projection" in steps:
         from coho_toolkit.lrp.projection.estimate import project
 
-        assessment.projections = project(smu, benchmarks, context)
+        assessment.projections = project(smu, benchmarks, context, by_draw=True)
         for result in assessment.base_projections:
             for check in result.diagnostics:
                 if check.note:

@@ -5,12 +5,14 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 import polars as pl
 
+from coho_toolkit.arrays import FloatArray
 from coho_toolkit.assessment import Assessment
 from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.inputs.series import Unit
 from coho_toolkit.lrp.bayes.estimate import BayesResult
 from coho_toolkit.lrp.logistic.diagnostics import influence
 from coho_toolkit.lrp.logistic.estimate import LogisticResult
+from coho_toolkit.lrp.projection.drawn_lrps import DrawnLrps
 from coho_toolkit.recruitment.population import Population
 from coho_toolkit.results import abundance_tables, projection_tables
 from coho_toolkit.results.answer import answer_table
@@ -73,7 +75,7 @@ def tabulate(assessment: Assessment) -> dict[str, pl.DataFrame]:
         fitted = [
             {"benchmark": name, "method": method, **lrp._asdict()} for name, method, lrp in _logistic_lrps(assessment)
         ]
-        pieces["lrp"] = [*fitted, *projection_tables.lrps(assessment.projections)]
+        pieces["lrp"] = [*fitted, *projection_tables.lrps(assessment.projections, interval)]
     if whole or "projection" in steps:
         pieces["projection_curve"] = projection_tables.curves(assessment.projections)
     tables = {name: frame(name, each) for name, each in pieces.items()}
@@ -195,11 +197,20 @@ def _smu_statuses(assessment: Assessment) -> Iterator[Piece]:
             "probability": lrp.probability,
         }
     for result in assessment.base_projections:
-        for lrp in result.lrps:
+        means = assessment.aggregate_means.get(result.benchmark, assessment.aggregate_means[None])
+        for column, lrp in enumerate(result.lrps):
             verdicts = against_lrp(assessment.population(result.benchmark), lrp)
-            notes = [None if each.status == "unknown" else MONTE_CARLO_ONLY for each in verdicts]
-            no_chance = Chance(np.full(len(verdicts), np.nan), notes)
-            yield {**piece(result.benchmark, "projection", verdicts, no_chance), "probability": lrp.probability}
+            projected = _projected_chance(result.by_draw, column, means, verdicts)
+            yield {**piece(result.benchmark, "projection", verdicts, projected), "probability": lrp.probability}
+
+
+def _projected_chance(by_draw: DrawnLrps | None, column: int, means: FloatArray, verdicts: list[SmuVerdict]) -> Chance:
+    """From the LRPs of single draws, and draws of the generational means as (year, draw)."""
+    known = np.array([each.status != "unknown" for each in verdicts])
+    if by_draw is None:
+        return Chance(np.full(len(known), np.nan), [MONTE_CARLO_ONLY if each else None for each in known])
+    chance = np.where(known, by_draw.chance_below(column, means).mean(axis=1), np.nan)
+    return Chance(chance, [by_draw.caution(column) if each else None for each in known])
 
 
 def _logistic_fit(name: str, result: LogisticResult) -> Piece:

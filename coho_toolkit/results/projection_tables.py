@@ -9,13 +9,14 @@ from coho_toolkit.lrp.projection.results import ProjectionResult
 from coho_toolkit.recruitment.correlation import spawner_correlation
 from coho_toolkit.recruitment.population import Population
 from coho_toolkit.results.frames import Piece
+from coho_toolkit.verdicts import USUAL_INTERVAL, Interval
 
 
 def _whose(result: ProjectionResult) -> Piece:
     return {"benchmark": result.benchmark, "scenario": result.scenario}
 
 
-def lrps(results: Sequence[ProjectionResult]) -> Iterator[Piece]:
+def lrps(results: Sequence[ProjectionResult], interval: Interval = USUAL_INTERVAL) -> Iterator[Piece]:
     for result in results:
         start, end = result.horizon or (None, None)
         shared = {
@@ -25,7 +26,11 @@ def lrps(results: Sequence[ProjectionResult]) -> Iterator[Piece]:
             "horizon_end": end,
             "trials": result.trials,
         }
-        yield from ({**shared, **lrp._asdict()} for lrp in result.lrps)
+        for column, lrp in enumerate(result.lrps):
+            lower = upper = None
+            if result.by_draw and np.isfinite(lrp.estimate):
+                lower, upper = result.by_draw.limits(column, interval)
+            yield {**shared, **lrp._asdict(), "parameter_lower": lower, "parameter_upper": upper}
 
 
 def diagnostics(results: Sequence[ProjectionResult]) -> Iterator[Piece]:

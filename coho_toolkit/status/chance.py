@@ -19,7 +19,7 @@ _NOT_MODELLED = say(
 )
 MONTE_CARLO_ONLY = say(
     "chance.monte_carlo_only",
-    "No chance is given: a projection's limits are Monte Carlo error, not the uncertainty of the LRP.",
+    "No chance is given: the uncertainty of the parameters was not projected, and Monte Carlo error is not that of the LRP.",
 )
 
 

@@ -117,6 +117,7 @@ class Projection(Dynamics, Binning):
     trials: Trials = 20_000
     precision: Probability | None = None
     max_trials: Trials = 5_000_000
+    parameter_draws: Annotated[int, Field(ge=0, le=100_000)] = 400
     years: Annotated[Years, Field(ge=1)] = 30
     discard: Years | None = None
     warm_up: Years | None = None

@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.inputs.settings.projection import Binning
 from coho_toolkit.messages import Message, joined, say, sentences
-from coho_toolkit.verdicts import Z95, Diagnostic, Lrp, no_estimates
+from coho_toolkit.verdicts import USUAL_INTERVAL, Diagnostic, Interval, Lrp, no_estimates
 
 BATCHES = 32  # whole trials fall in one batch, so batches are independent although a trial's years are not
 MOST_BINS = 20_000
@@ -102,8 +102,8 @@ def _crossings(curve: Curve, settings: Binning) -> tuple[FloatArray, FloatArray]
     return np.where(first < len(fit), curve.aggregate[at], np.inf), np.where(first < len(fit), between, np.inf)
 
 
-def _margins(by_batch: FloatArray, width: float, settings: Binning) -> FloatArray:
-    """How far the 95% Monte Carlo limits lie below and above each LRP, from a bootstrap of whole batches."""
+def _margins(by_batch: FloatArray, width: float, settings: Binning, interval: Interval) -> FloatArray:
+    """How far the Monte Carlo limits lie below and above each LRP, from a bootstrap of whole batches."""
     by_batch = by_batch[:, by_batch.any(axis=(0, 2))]
     batches = by_batch.shape[1]
     margins = np.full((2, len(settings.probabilities)), np.nan)
@@ -114,10 +114,10 @@ def _margins(by_batch: FloatArray, width: float, settings: Binning) -> FloatArra
     picks = np.random.default_rng(0).multinomial(batches, np.full(batches, 1 / batches), _RESAMPLES).astype(float)
     resamples = np.einsum("rb,okb->rko", picks, np.ascontiguousarray(by_batch.transpose(2, 0, 1)))
     crossings = [_crossings(_curve(each, width, settings.min_records), settings)[1] for each in resamples]
-    low, middle, high = np.quantile(crossings, [0.025, 0.5, 0.975], axis=0, method="nearest")
+    middle, low, high = np.quantile(crossings, interval.quantiles, axis=0, method="nearest")
     known = np.isfinite(middle)
     middle = np.where(np.isfinite(high), (low + high) / 2, middle)  # a median would cling to the steps of the curve
-    small_sample = stdtrit(batches - 1, 0.975) / Z95 * np.sqrt(batches / (batches - 1))
+    small_sample = stdtrit(batches - 1, interval.quantiles[2]) / interval.z * np.sqrt(batches / (batches - 1))
     margins[:, known] = small_sample * np.array([middle[known] - low[known], high[known] - middle[known]])
     return margins
 
@@ -129,10 +129,10 @@ def point_estimates(counts: Counts, settings: Binning) -> FloatArray:
     )[0]
 
 
-def read_off(counts: Counts, settings: Binning) -> Binned:
+def read_off(counts: Counts, settings: Binning, interval: Interval = USUAL_INTERVAL) -> Binned:
     cells = counts.cells.astype(float)
     curve = _curve(cells.sum(axis=(1, 2)), counts.width, settings.min_records)
-    margins = _margins(cells.sum(axis=2), counts.width, settings)
+    margins = _margins(cells.sum(axis=2), counts.width, settings, interval)
     beyond = cells[MOST_BINS:].sum() / max(cells.sum(), 1)
     cut = None
     if beyond >= 0.01:

@@ -17,6 +17,8 @@ from coho_toolkit.inputs.settings.projection import Projection
 from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.projection.binning import Binned, Counts, pool, read_off
+from coho_toolkit.lrp.projection.by_draw import project_by_draw
+from coho_toolkit.lrp.projection.drawn_lrps import DrawnLrps, mixture
 from coho_toolkit.lrp.projection.own_draws import benchmark_from_draws
 from coho_toolkit.lrp.projection.planning import plan_projection
 from coho_toolkit.lrp.projection.results import ProjectionResult
@@ -26,7 +28,7 @@ from coho_toolkit.messages import Message, joined, say, sentences
 from coho_toolkit.recruitment.population import Population
 from coho_toolkit.simulation.choices import Choices
 from coho_toolkit.simulation.compiling import LANES, blocks
-from coho_toolkit.verdicts import Lrp, no_estimates
+from coho_toolkit.verdicts import Interval, Lrp, no_estimates
 
 LARGEST_TASK = 32_768  # trials
 _CORRELATION_TRIALS = 512
@@ -41,13 +43,16 @@ class _Run:
     warning: str | None
     counts: Counts = field(init=False)
     trials: int = 0
+    by_draw: DrawnLrps | None = None
 
 
-def project(smu: Smu, benchmarks: Mapping[str, Benchmark], context: Context) -> list[ProjectionResult]:
-    """Every scenario uses the same random numbers and the same bins."""
+def project(
+    smu: Smu, benchmarks: Mapping[str, Benchmark], context: Context, *, by_draw: bool = False
+) -> list[ProjectionResult]:
+    """Every scenario uses the same random numbers and the same bins. `by_draw` adds the parameters' uncertainty."""
     results: list[ProjectionResult] = []
     refitted: dict[tuple[str, str], Benchmark] = {}
-    width = None
+    width, interval = None, Interval(smu.settings.interval)
     for scenario, settings in {BASE: smu.settings, **smu.scenarios}.items():
         assert settings.projection is not None
         runs: dict[str, _Run] = {}
@@ -67,8 +72,10 @@ def project(smu: Smu, benchmarks: Mapping[str, Benchmark], context: Context) -> 
                 context.warn(say("projection.warning", "Projection: {warning}", warning=warning))
         if runs:
             width = width or settings.projection.bin_width or natural_width([run.plan for run in runs.values()])
-            _simulate(runs, settings.projection, width, f"Projecting {scenario}", context)
-        results += _results(scenario, runs, reasons, settings.projection)
+            _simulate(runs, settings.projection, interval, width, f"Projecting {scenario}", context)
+        for run in runs.values() if by_draw else ():
+            run.by_draw = project_by_draw(run.plan, settings.projection, context)
+        results += _results(scenario, runs, reasons, settings.projection, interval)
     if not results:
         context.warn(
             say(
@@ -112,7 +119,9 @@ def _tasks(trials: range, workers: int) -> Iterator[range]:
     return (trials[start : start + size] for start in range(0, len(trials), size))
 
 
-def _simulate(runs: Mapping[str, _Run], settings: Projection, width: float, label: str, context: Context) -> None:
+def _simulate(
+    runs: Mapping[str, _Run], settings: Projection, interval: Interval, width: float, label: str, context: Context
+) -> None:
     """Run the trials, and go on doubling them where the precision asks for it."""
     for run in runs.values():
         run.counts = Counts.empty(width)
@@ -129,7 +138,7 @@ def _simulate(runs: Mapping[str, _Run], settings: Projection, width: float, labe
         imprecise = {
             name
             for members, counts in _curves(runs, settings).values()
-            if _imprecise(read_off(counts, settings), settings.precision)
+            if _imprecise(read_off(counts, settings, interval), settings.precision)
             for name in members
         }
         pending, target = [run for name, run in runs.items() if name in imprecise], min(2 * target, settings.max_trials)
@@ -153,10 +162,10 @@ def _imprecise(binned: Binned, precision: float) -> bool:
 
 
 def _results(
-    scenario: str, runs: Mapping[str, _Run], reasons: Mapping[str, Message], settings: Projection
+    scenario: str, runs: Mapping[str, _Run], reasons: Mapping[str, Message], settings: Projection, interval: Interval
 ) -> Iterator[ProjectionResult]:
     for name, (members, counts) in _curves(runs, settings).items():
-        binned, first = read_off(counts, settings), runs[members[0]]
+        binned, first = read_off(counts, settings, interval), runs[members[0]]
         trials = sum(runs[member].trials for member in members)
         flags = [
             *dict.fromkeys(runs[member].warning for member in members),
@@ -165,6 +174,7 @@ def _results(
         lrps = [_flagged(lrp, flags, settings) for lrp in binned.lrps]
         horizon = int(first.plan.kept_years[0]), int(first.plan.kept_years[-1])
         result = ProjectionResult(name, scenario, lrps, binned.curve, binned.diagnostics, trials, horizon)
+        result = replace(result, by_draw=_by_draw(runs, settings.averages.get(name, {name: 1.0})))
         if name in runs:
             resolved = {**first.resolved, "bin_width": counts.width, "trials": trials}
             result = replace(result, resolved=resolved, correlation=projected_correlation(first.plan), plan=first.plan)
@@ -179,12 +189,20 @@ def _results(
         yield ProjectionResult(name, scenario, no_estimates(settings.probabilities, reason))
 
 
+def _by_draw(runs: Mapping[str, _Run], weights: Mapping[str, float]) -> DrawnLrps | None:
+    parts = [part for name in weights if (part := runs[name].by_draw) is not None]
+    return mixture(parts, list(weights.values())) if len(parts) == len(weights) else None
+
+
 def _flagged(lrp: Lrp, flags: list[str | None], settings: Projection) -> Lrp:
     if np.isnan(lrp.estimate):
         return lrp
     missed = None
     if settings.precision is not None and _too_wide(lrp, settings.precision):
-        missed = say("projection.imprecise", "The precision was not met within max_trials.")
+        missed = say(
+            "projection.imprecise",
+            "The precision was not met within max_trials. More posterior draws may be needed too.",
+        )
     return lrp._replace(note=sentences(lrp.note, missed, *flags))
 
 

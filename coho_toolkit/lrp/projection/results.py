@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.lrp.projection.binning import Curve
+from coho_toolkit.lrp.projection.drawn_lrps import DrawnLrps
 from coho_toolkit.verdicts import Diagnostic, Lrp
 
 if TYPE_CHECKING:  # importing it loads numba
@@ -24,3 +25,4 @@ class ProjectionResult:
     resolved: Mapping[str, Any] = field(default_factory=dict)
     correlation: FloatArray | None = None  # of projected spawners: the mean over trials, (unit, unit)
     plan: "Plan | None" = None
+    by_draw: DrawnLrps | None = None  # None where the parameters have no uncertainty

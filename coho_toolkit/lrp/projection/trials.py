@@ -39,6 +39,14 @@ class Plan:
         """The years that are counted, from 1 for the first calendar year of the projection."""
         return self.step * np.arange(self.discard + 1, self.model.years + 1)
 
+    @property
+    def draw_count(self) -> int:
+        return len(self.draws.beta)
+
+    @property
+    def has_parameter_uncertainty(self) -> bool:
+        return any((values != values[0]).any() for values in (self.draws.log_alpha, self.draws.beta, self.draws.sigma))
+
     @cached_property
     def parameters(self) -> Trials:
         """What a trial takes from its draw, each as (draw, unit)."""
@@ -68,14 +76,16 @@ class Chunk:
     """Consecutive blocks of trials, in the kernels' layout. Its arrays are overwritten by the next chunk."""
 
     numbers: IntArray  # (block, lane): trial numbers, from 0
+    draws: IntArray  # (block, lane): each trial's parameter draw
     spawners: FloatArray  # (block, year, unit, lane)
     aggregate: FloatArray  # (block, year, lane)
     above: FloatArray  # (block, year, lane)
 
 
-def draw_trials(plan: Plan, first_block: int, count: int) -> tuple[Trials, FloatArray]:
-    """The parameters and lower benchmarks of `count` blocks, as (block, unit, lane)."""
-    picks = streams.pick_draws(plan.seed, first_block, count, len(plan.lower_by_draw))
+def draw_trials(plan: Plan, first_block: int, count: int, picks: IntArray | None = None) -> tuple[Trials, FloatArray]:
+    """The parameters and lower benchmarks of `count` blocks, as (block, unit, lane). Draws are random unless picked."""
+    if picks is None:
+        picks = streams.pick_draws(plan.seed, first_block, count, plan.draw_count)
     trials = Trials._make(streams.by_lane(values, picks) for values in plan.parameters)
     lower = streams.by_lane(plan.lower_by_draw, picks)
     if not plan.gamma_sd.any():
@@ -90,19 +100,23 @@ def draw_trials(plan: Plan, first_block: int, count: int) -> tuple[Trials, Float
     return trials._replace(gamma=trials.gamma + shift), np.ascontiguousarray(lower)
 
 
-def chunks(plan: Plan, trials: range) -> Iterator[Chunk]:
-    """The blocks that hold these trials; the first and the last may hold others too."""
+def chunks(plan: Plan, trials: range, draw: int | None = None) -> Iterator[Chunk]:
+    """The blocks that hold these trials; the first and the last may hold others too. All take `draw`, if it is given."""
     years, units = plan.model.years, len(plan.forms)
-    size = max(1, _CHUNK_VALUES // (years * units * LANES))
+    size = max(1, min(_CHUNK_VALUES // (years * units * LANES), blocks(len(trials)) + 1))
     spawners, (aggregate, above) = np.empty((size, years, units, LANES)), np.empty((2, size, years, LANES))
     for first in range(trials.start // LANES, blocks(trials.stop), size):
         count = min(size, blocks(trials.stop) - first)
-        parameters, lower = draw_trials(plan, first, count)
+        if draw is None:
+            picks = streams.pick_draws(plan.seed, first, count, plan.draw_count)
+        else:
+            picks = np.full((count, LANES), draw)
+        parameters, lower = draw_trials(plan, first, count, picks)
         simulate(plan.model, parameters, plan.seed, first, spawners[:count], spawners[:0])
         score(spawners[:count], lower, plan.window, aggregate[:count], above[:count])
         require_numbers(aggregate[:count])
         numbers = np.arange(first * LANES, (first + count) * LANES).reshape(count, LANES)
-        yield Chunk(numbers, spawners[:count], aggregate[:count], above[:count])
+        yield Chunk(numbers, picks, spawners[:count], aggregate[:count], above[:count])
 
 
 def count_trials(plan: Plan, task: tuple[range, float]) -> Counts:
@@ -111,9 +125,16 @@ def count_trials(plan: Plan, task: tuple[range, float]) -> Counts:
     cells, used = np.zeros((MOST_BINS + 1, BATCHES, 2, 2), dtype=np.int64), 0
     for chunk in chunks(plan, trials):
         wanted = (chunk.numbers >= trials.start) & (chunk.numbers < trials.stop)
-        batches = np.where(wanted, chunk.numbers % BATCHES, -1)
+        batches = np.where(wanted, _batches(plan, chunk), -1)
         used = max(used, tally(chunk.aggregate, chunk.above, plan.needed, width, batches, plan.discard, cells))
     return Counts(cells[:used].copy(), width)
+
+
+def _batches(plan: Plan, chunk: Chunk) -> IntArray:
+    """Each batch takes one stretch of the draws, so that batches differ by the sampling of the posterior too."""
+    if plan.draw_count < BATCHES:  # so few are the user's own cases, not a sample
+        return chunk.numbers % BATCHES
+    return chunk.draws * BATCHES // plan.draw_count
 
 
 def trajectories(plan: Plan, trials: int) -> Iterator[tuple[FloatArray, FloatArray, FloatArray]]:
