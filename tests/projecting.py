@@ -16,6 +16,7 @@ CURVE = {"log_alpha": LOG_ALPHA, "beta": BETA, "sigma": 0.0}
 PLAIN = {
     "trials": 64,
     "years": 8,
+    "parameter_draws": 0,
     "correlation": 0.0,
     "recruit_cap": "none",
     "exploitation": {"mean": 0.0, "cv_year": 0.0},

@@ -25,7 +25,7 @@ def test_the_commands_run_in_order(tmp_path, monkeypatch, page, count):
     assert len(commands) == count
     for command in commands:
         run(*command[1:])
-    assert "13,506" in (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
+    assert "13,500" in (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
 
 
 def test_the_python_example_runs(tmp_path, monkeypatch):

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from rich.text import Text
 
-from coho_toolkit.report.advice import basis_sentence, cu_table, headline, reasons
+from coho_toolkit.report.advice import basis_sentence, headline, reasons
 from coho_toolkit.report.blocks import Badge, Cell, Table
+from coho_toolkit.report.cu_table import cu_table
 from coho_toolkit.report.declared import Declared
 from coho_toolkit.report.drawing import short
 from coho_toolkit.report.language import Language
@@ -18,9 +19,8 @@ STYLES = {"above": "green", "green": "green", "amber": "yellow", "uncertain": "y
 STYLES |= {"below": "bold red", "red": "bold red"}
 
 _GAP = "  "
-_LONGEST_NAME = 30
+_LONGEST_NAME = 28
 _FEWEST_ROWS = 5
-_SHORT_HEADINGS = {"Lower benchmark": "Lower", "Upper benchmark": "Upper"}
 
 
 def answer_lines(declared: Declared) -> list[Text]:
@@ -59,9 +59,8 @@ def _references(declared: Declared, t: Language) -> Iterator[str]:
 
 def _table_lines(table: Table) -> list[Text]:
     """One line for each row. The last column, which gives reasons, takes what room is left."""
-    headings = [_SHORT_HEADINGS.get(heading, heading) for heading in table.headings]
     rows = [[short(" ".join(str(name).split()), _LONGEST_NAME), *rest] for name, *rest in table.rows]
-    table = Table("", headings, rows).without_empty_columns()
+    table = Table("", table.headings, rows).without_empty_columns()
     lines: list[Sequence[Cell]] = [table.headings, *table.rows]
     texts = [[styled(cell) for cell in line] for line in lines]
     widths = [max(text.cell_len for text in column) for column in zip(*texts, strict=True)]
@@ -69,13 +68,21 @@ def _table_lines(table: Table) -> list[Text]:
         widths[-1] = WIDTH - sum(widths[:-1]) - len(_GAP) * (len(widths) - 1)
     for line in texts:
         for heading, text, width in zip(table.headings, line, widths, strict=True):
-            text.truncate(width, overflow="ellipsis")
+            _cut(text, width)
             text.align("left" if heading in ("CU", "Status", "Why") else "right", width)
     joined = [Text(_GAP).join(line) for line in texts]
     joined[0].stylize("bold")
     for each in joined:
         each.rstrip()
     return joined
+
+
+def _cut(text: Text, width: int) -> None:
+    """At the end of a sentence, where one fits."""
+    end = text.plain.rfind(". ", 0, width + 1)
+    if text.cell_len > width and end > 0:
+        text.right_crop(len(text) - end - 1)
+    text.truncate(width, overflow="ellipsis")
 
 
 def styled(cell: Cell) -> Text:

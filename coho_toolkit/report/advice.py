@@ -2,13 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-import polars as pl
-
 from coho_toolkit.messages import Message
-from coho_toolkit.report.blocks import Block, Bullets, Cell, Paragraph, Section, Table
-from coho_toolkit.report.cells import badge
+from coho_toolkit.report.blocks import Block, Bullets, Paragraph, Section
+from coho_toolkit.report.cu_table import cu_table
 from coho_toolkit.report.declared import Declared
-from coho_toolkit.report.frames import Row, first_row, rows, where
 from coho_toolkit.report.language import Language
 from coho_toolkit.report.trend import trend
 
@@ -76,53 +73,3 @@ def _sentences(note: str | None) -> Iterator[str]:
             yield from _sentences(part)
     elif not note.says("answer.chance"):
         yield note
-
-
-def cu_table(declared: Declared, t: Language) -> Table:
-    cells: list[list[Cell]] = [
-        [
-            row["unit"],
-            badge(t, row["status"]),
-            "" if row["p_below"] is None else t.chance(row["p_below"]),
-            "" if row["generational_mean"] is None else t.fish(row["generational_mean"]),
-            _benchmark(declared, row, "lower_benchmark", t),
-            _benchmark(declared, row, "upper_benchmark", t),
-            _why(declared, row, t),
-        ]
-        for row in rows(declared.latest_cus)
-    ]
-    headings = [
-        t("CU"),
-        t("Status"),
-        t("Chance of red"),
-        t("Spawners"),
-        t("Lower benchmark"),
-        t("Upper benchmark"),
-        t("Why"),
-    ]
-    title = t("Each CU in {0}. Spawners are generational means.", declared.year)
-    return Table(title, headings, cells)
-
-
-def _benchmark(declared: Declared, status: Row, quantity: str, t: Language) -> str:
-    """That of the year, which a percentile of earlier years changes."""
-    row = declared.benchmark_of(status["unit"], quantity)
-    value = status[quantity] if status[quantity] is not None or row is None else row["estimate"]
-    if value is None:
-        return ""
-    return t.exact_fish(value) if row and row["estimator"] == "fixed" else t.fish(value)
-
-
-def _why(declared: Declared, status: Row, t: Language) -> str:
-    """Only what the numbers in the row do not show."""
-    if status["status"] == "unknown":
-        known = where(declared.cus, unit=status["unit"]).filter(pl.col("status") != "unknown")
-        last = first_row(known.tail(1))
-        earlier = t("Last known: {0} in {1}.", t(last["status"]), last["year"]) if last else ""
-        return f"{t.note(status['note'])} {earlier}".strip()
-    lower, upper, mean = status["lower_benchmark"], status["upper_benchmark"], status["generational_mean"]
-    plain = None
-    if lower is not None and mean is not None:
-        plain = "red" if mean <= lower else "green" if upper is not None and mean > upper else "amber"
-    is_plain = status["status"] == plain and not status["estimated"]
-    return t.note(status["note"]) if status["status"] == "red" or not is_plain else ""

@@ -92,9 +92,12 @@ def spawners(panel: "Axes", years: FloatArray, counts: FloatArray, means: FloatA
 def level(
     panel: "Axes", value: float, limits: tuple[float | None, float | None], label: str, style: dict[str, str]
 ) -> None:
-    """A reference point across a panel, over the band of its limits."""
+    """A reference point across a panel, with its limits as a band or a bar."""
     lower, upper = limits
-    if lower is not None and upper is not None:
+    if lower is not None and upper is not None and style is UPPER:  # a second band would muddy the first
+        bar = max(lower, 0), min(upper, 1000 * value)
+        panel.plot([0.985, 0.985], bar, "_-", color=style["color"], markersize=6, transform=panel.get_yaxis_transform())
+    elif lower is not None and upper is not None:
         panel.axhspan(max(lower, 0), min(upper, 1000 * value), color=style["color"], alpha=0.1, linewidth=0)
     panel.axhline(value, color=style["color"], linestyle=style["linestyle"], linewidth=1.2, label=label)
 

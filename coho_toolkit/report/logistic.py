@@ -33,7 +33,7 @@ def logistic(results: Results, t: Language) -> Iterator[Section]:
         caption = t(
             "Years with every CU above its lower benchmark (1) or not (0) against aggregate spawners, with fitted curves "
             "and {0} bands. Bars mark the LRP and its limits.",
-            t.percent(results.interval),
+            t.level(results.interval),
         )
         flags = [
             t(

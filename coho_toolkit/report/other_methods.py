@@ -27,8 +27,8 @@ def other_methods(results: Results, t: Language) -> Iterator[Section]:
     mean = where(results["aggregate"], year=year)["generational_mean"][0]
     if mean is not None:
         blocks.append(Paragraph(t("Generational mean of all spawners: {0}.", t.fish(mean))))
-    limits = t("LRP ({0} limits)", t.percent(results.interval))
-    headings = [t("Benchmark"), t("Method"), t("Status"), t("Chance of below"), limits, t("Why")]
+    limits = t("LRP ({0} limits), or cause", t.level(results.interval))
+    headings = [t("Benchmark"), t("Method"), t("Status"), t("Chance of below"), limits]
     cells = [_row(results, t, row, notes) for row in rows(latest)]
     blocks += [Table(t("Status in {0} by each method", year), headings, cells), *notes.blocks()]
     if latest["p_below"].is_between(0.01, 0.99).any():
@@ -59,12 +59,12 @@ def _row(results: Results, t: Language, row: Row, notes: Footnotes) -> list[Cell
     lrp = basis.lrp(results["lrp"]) or first_row(results["lrp"], **basis._asdict())
     if lrp is None:
         why = t("No CU is red.") + notes.mark(row["note"]) if row["status"] == "above" else t.note(row["note"])
-        return [row["benchmark"] or "", label, badge(t, row["status"]), chance(t, row, notes), "", why]
+        return [row["benchmark"] or "", label, badge(t, row["status"]), chance(t, row, notes), why]
     if basis.method == "projection" and lrp["parameter_lower"] is None:  # older folders hold Monte Carlo chances
         row = {**row, "p_below": None}
-    label = ", ".join(filter(None, [label, horizon(t, lrp)]))
+    label = ", ".join(filter(None, [label, t.unbroken(horizon(t, lrp))]))
     marks = notes.mark(lrp["note"]) + (notes.mark(row["note"]) if row["note"] != lrp["note"] else "")
-    return [row["benchmark"] or "", label, badge(t, row["status"]), chance(t, row, notes), lrp_text(t, lrp) + marks, ""]
+    return [row["benchmark"] or "", label, badge(t, row["status"]), chance(t, row, notes), lrp_text(t, lrp) + marks]
 
 
 def _each_cu(results: Results, year: object, t: Language) -> list[Block]:

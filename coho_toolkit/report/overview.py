@@ -83,7 +83,7 @@ def _panels(declared: Declared, table: pl.DataFrame, titles: dict[str, str], t: 
         panel.set_xlim(years[0] - 1, years[-1] + 1)
         panel.set_ylim(bottom=0)
         drawing.years_along(panel)
-    drawing.legend(canvas, 4)
+    drawing.legend(canvas, 3)
 
 
 def _spawners(panel: "Axes", declared: Declared, table: pl.DataFrame, t: Language) -> None:

@@ -41,7 +41,7 @@ def projection(results: Results, t: Language) -> Iterator[Section]:
         t("Horizon"),
         *(f"p = {t.number(p)}" for p in distinct(lrps, "probability")),
     ]
-    level = t.percent(results.interval)
+    level = t.level(results.interval)
     title = t("Projection LRPs. Brackets hold {0} limits from the uncertainty of the parameters.", level)
     if not lrps["parameter_lower"].count():
         title = t("Projection LRPs. The uncertainty of the parameters is not in them.")

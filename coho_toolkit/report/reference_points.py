@@ -27,10 +27,13 @@ _IN_FISH = ("lower_benchmark", "upper_benchmark", "sgen", "smsy", "srep", "smax"
 
 
 def reference_points(declared: Declared, t: Language) -> Section:
-    level, notes = t.percent(declared.results.interval), Footnotes(t)
+    notes, references = Footnotes(t), list(smu_references(declared, t))
+    title = t("Reference points of the SMU")
+    if any("(" in value for _, value, _, _ in references):
+        title = t("{0}, with {1} limits", title, t.level(declared.results.interval))
     headings = [t("Reference point"), t("Value"), t("Source"), t("Caution")]
     blocks: list[Block] = [
-        Table(t("Reference points of the SMU, with {0} limits", level), headings, list(smu_references(declared, t))),
+        Table(title, headings, references),
         *_benchmark_tables(declared.results, declared.benchmarks, notes, t),
         *notes.blocks(),
         *methods(declared, t),
@@ -107,7 +110,10 @@ def _benchmark_tables(results: Results, table: pl.DataFrame, notes: Footnotes, t
             cells.append(
                 [unit, _cell(lower, t, notes), _cell(upper, t, notes), _cell(umsy, t), _cell(own_pooled, t, notes)]
             )
-        yield Table(t("Benchmark {0}: spawners, with {1} limits", name, t.percent(results.interval)), headings, cells)
+        title = t("Benchmark {0}: spawners", name)
+        if benchmark["lower"].count():
+            title = t("{0}, with {1} limits", title, t.level(results.interval))
+        yield Table(title, headings, cells)
         if where(pooled, benchmark=name).height:
             yield Paragraph(
                 t("The pooled benchmark lets the CUs inform each other. Only the Bayesian logistic LRP uses it.")
@@ -117,12 +123,22 @@ def _benchmark_tables(results: Results, table: pl.DataFrame, notes: Footnotes, t
 def _value(row: Row, t: Language) -> str:
     if row["estimator"] == "fixed" and row["estimate"] is not None and row["quantity"] in _IN_FISH:
         return t.exact_fish(row["estimate"])
+    if row["quantity"] == "umsy" and row["estimate"] is not None:
+        return " ".join(filter(None, [t.percent(row["estimate"]), _percent_limits(row, t)]))
     return t.with_limits(row, fish=row["quantity"] in _IN_FISH)
+
+
+def _percent_limits(row: Row, t: Language) -> str:
+    if row["lower"] is None or row["upper"] is None:
+        return ""
+    return t.unbroken(t("({0} to {1})", t.percent(max(row["lower"], 0)), t.percent(min(row["upper"], 1))))
 
 
 def _cell(row: Row | None, t: Language, notes: Footnotes | None = None) -> str:
     if row is None:
         return ""
+    if row["estimator"] == "empirical" and row["estimate"] is not None and row["note"]:
+        return f"{_value(row, t)} ({t.note(row['note']).removesuffix('.')})"
     return _value(row, t) + (notes.mark(_shown_note(row, t)) if notes else "")
 
 
@@ -148,7 +164,7 @@ def parameters(results: Results, t: Language) -> Iterator[Block]:
                     found = {each: _without_limits(row) for each, row in found.items()}
                 values = (_cell(found.get(each), t, notes if each == "sgen" else None) for each in quantities)
                 cells.append([unit, t(ESTIMATORS[estimator]), *values])
-        title = t("Estimates behind {0}, with {1} limits", name, t.percent(results.interval))
+        title = t("Estimates behind {0}, with {1} limits", name, t.level(results.interval))
         yield Table(title, [t("CU"), t("Estimator"), *quantities.values()], cells)
         yield from notes.blocks()
 

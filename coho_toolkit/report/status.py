@@ -33,7 +33,7 @@ def figures_of_the_basis(declared: Declared, t: Language) -> Iterator[Block]:
     yield Figure("status", t("The status of each CU by year."), partial(_grid, by_unit, _ZONES, t))
     caption = t("Spawners of each CU by year, with their generational mean and benchmarks.")
     if declared.benchmarks["lower"].count():
-        caption += " " + t("Bands are {0} limits.", t.percent(declared.results.interval))
+        caption += " " + t("The red band and the green bar are {0} limits.", t.level(declared.results.interval))
     for page in drawing.pages(list(by_unit), _CU_PANELS_A_FIGURE):
         yield Figure("spawners", caption, partial(draw_cus, declared, page, t))
 

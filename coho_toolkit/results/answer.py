@@ -7,7 +7,7 @@ import polars as pl
 
 from coho_toolkit.messages import Message, joined, say, sentences
 from coho_toolkit.results.basis import USUAL_PROBABILITY, Basis
-from coho_toolkit.results.frames import frame, messages_in
+from coho_toolkit.results.frames import messages_in
 from coho_toolkit.results.lookups import Row, first_row, rows, where
 from coho_toolkit.results.record import Results
 from coho_toolkit.text import printed_chance, whole_percent
@@ -16,6 +16,7 @@ Certainty = Literal["clear", "uncertain", "not_assessed"]
 
 UNCERTAIN = (33, 66)  # percent, as printed
 _WORTH_NAMING = 0.1  # a CU's chance of red
+_DOUBT = say("answer.doubt", "The fit behind it failed a check: see the warnings before you rely on it.")
 
 
 def certainty(status: str, p_below: float | None) -> Certainty:
@@ -26,8 +27,8 @@ def certainty(status: str, p_below: float | None) -> Certainty:
     return "uncertain" if in_between or contradicts else "clear"
 
 
-def decide(tables: Mapping[str, pl.DataFrame], basis: Basis, count_error: bool) -> Row:
-    """The answer for the latest year in which any CU spawns."""
+def decide(tables: Mapping[str, pl.DataFrame], basis: Basis, count_error: bool, is_doubted: bool = False) -> Row:
+    """The answer for the latest year in which any CU spawns. `is_doubted` is about the fit behind it."""
     statuses = basis.statuses(tables["smu_status"])
     year = basis.cu_statuses(tables["cu_status"])["year"].to_numpy().max().item()
     latest = first_row(statuses, year=year)
@@ -50,6 +51,7 @@ def decide(tables: Mapping[str, pl.DataFrame], basis: Basis, count_error: bool) 
         "note": sentences(
             _chance(p_below),
             cause,
+            _DOUBT if is_doubted else None,
             _last_known(statuses) if latest["status"] == "unknown" else notes.get(latest["chance_note"]),
             _agreement(where(tables["smu_status"], year=year), basis, latest["status"]),
         ),
@@ -68,10 +70,6 @@ def answer_of(results: Results) -> Row | None:
     if basis.statuses(statuses)["p_below"].drop_nulls().is_in([0.0, 1.0]).all():  # nothing uncertain was modelled
         statuses = statuses.with_columns(p_below=None)
     return decide({"smu_status": statuses, "cu_status": results["cu_status"]}, basis, count_error=False)
-
-
-def answer_table(tables: Mapping[str, pl.DataFrame], basis: Basis, count_error: bool) -> pl.DataFrame:
-    return frame("answer", [decide(tables, basis, count_error)])
 
 
 def _named(cus: pl.DataFrame, status: str) -> list[str]:

@@ -8,6 +8,7 @@ import polars as pl
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.assessment import Assessment
 from coho_toolkit.benchmarks.types import Benchmark
+from coho_toolkit.engines.convergence import distrust
 from coho_toolkit.inputs.series import Unit
 from coho_toolkit.lrp.bayes.estimate import BayesResult
 from coho_toolkit.lrp.logistic.diagnostics import influence
@@ -15,7 +16,7 @@ from coho_toolkit.lrp.logistic.estimate import LogisticResult
 from coho_toolkit.lrp.projection.drawn_lrps import DrawnLrps
 from coho_toolkit.recruitment.population import Population
 from coho_toolkit.results import abundance_tables, projection_tables
-from coho_toolkit.results.answer import answer_table
+from coho_toolkit.results.answer import decide
 from coho_toolkit.results.basis import Basis
 from coho_toolkit.results.frames import Piece, frame
 from coho_toolkit.results.reference_table import reference_table
@@ -88,8 +89,10 @@ def _answer_tables(assessment: Assessment, tables: Mapping[str, pl.DataFrame]) -
     if not basis.statuses(tables["smu_status"]).height:  # its step was not run
         return {}
     benchmark = assessment.benchmarks.get(basis.benchmark or "")
+    count_error = has_count_error(assessment.population(basis.benchmark))
+    is_doubted = benchmark is not None and distrust(benchmark.diagnostics) is not None
     return {
-        "answer": answer_table(tables, basis, has_count_error(assessment.population(basis.benchmark))),
+        "answer": frame("answer", [decide(tables, basis, count_error, is_doubted)]),
         "reference_points": reference_table(settings.answer, benchmark, basis, tables, Interval(settings.interval)),
     }
 

@@ -27,10 +27,11 @@ def trajectory_files(smu: Smu, results: Sequence[ProjectionResult]) -> dict[str,
 
 
 def _write_trajectories(units: list[str], results: list[ProjectionResult], path: Path) -> None:
-    from coho_toolkit.lrp.projection.trials import trajectories
+    from coho_toolkit.lrp.projection.trials import batches_of, trajectories
 
     columns = ["aggregate", "share_above", *(f"spawners_{unit}" for unit in units)]
     schema = {"scenario": pl.String, "trial": pl.Int32, "year": pl.Int16, **dict.fromkeys(columns, pl.Float64)}
+    schema["batch"] = pl.Int16
 
     def pieces() -> Iterator[pl.DataFrame]:
         for result in results:
@@ -40,7 +41,8 @@ def _write_trajectories(units: list[str], results: list[ProjectionResult], path:
                 trial, year = np.indices(aggregate.shape).reshape(2, -1)
                 values = [aggregate.ravel(), above.ravel() / len(units), *spawners.reshape(-1, len(units)).T]
                 keys = {"scenario": result.scenario, "trial": trial + first, "year": result.plan.kept_years[year]}
-                yield pl.DataFrame({**keys, **dict(zip(columns, values, strict=True))}, schema=schema)
+                batch = 1 + batches_of(result.plan, range(first - 1, first - 1 + len(aggregate)))[trial]
+                yield pl.DataFrame({**keys, **dict(zip(columns, values, strict=True)), "batch": batch}, schema=schema)
                 first += len(aggregate)
 
     write_parquet(pieces(), pl.Schema(schema), path)

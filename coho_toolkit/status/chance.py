@@ -102,6 +102,13 @@ def _qualified(risks: Sequence[Risk], year: int, chance: float, skip_unknown: bo
             units=red,
         )
     if unknown and not skip_unknown and chance < 1:
+        if any(risk.zones[year] == "red" for risk in known):
+            least = np.floor(100 * chance) / 100
+            return np.nan, say(
+                "chance.at_least",
+                "The chance that it is below is at least {least:.0%}: CUs with no status can only raise it.",
+                least=float(least),
+            )
         return np.nan, say(
             "chance.depends", "No chance is given: it depends on {units}, with no status.", units=unknown
         )

@@ -31,8 +31,10 @@ def test_from_init_to_a_report_with_the_same_bytes_for_any_jobs(tmp_path, exampl
 
     run("init", tmp_path / "smu", "--example", "interior-fraser-coho")
     assert "no problems" in run("check", tmp_path / "smu").stdout
-    result = run("assess", tmp_path / "smu", "--out", tmp_path / "out", "--jobs", 1, "--engine", "embedded")
-    assert result.stdout.startswith("Interior Fraser coho in 2016: above its LRP")
+    result = run(
+        "assess", tmp_path / "smu", "--out", tmp_path / "out", "--jobs", 1, "--engine", "embedded", "--details"
+    )
+    assert result.stdout.startswith("Interior Fraser coho in 2016: below its limit reference point")
     assert "1998 is an outlier" in result.stdout
     assert "1998 is an outlier" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     for name, table in example.tables.items():
@@ -91,7 +93,7 @@ def test_the_wheel_runs_with_no_compiler_and_notices_an_edited_module(tmp_path):
         return done.stdout
 
     python("-m", "coho_toolkit", "init", "smu", "--example", "interior-fraser-coho")
-    assert "13,506" in python("-m", "coho_toolkit", "assess", "smu", "--set", "projection.trials=1000")
+    assert "Fraser Canyon is red" in python("-m", "coho_toolkit", "assess", "smu", "--set", "projection.trials=1000")
     probe = "from coho_toolkit.simulation.streams import variates; print(variates(1, 0, 1, 0, 0, 1, False).sum())"
     before = python("-c", probe)
     (tmp_path / "unwritable").touch()

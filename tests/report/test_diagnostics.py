@@ -38,7 +38,7 @@ def test_the_worst_fit_is_shown_wherever_it_comes(tmp_path, sampling):
         checks = pick(results["diagnostics"], name=name)
         assert sorted(checks["passed"]) == [False, True]
         assert isinstance(shown[label], Badge)
-        assert float(shown[label].text.split()[0]) == pytest.approx(worst(checks["value"]), rel=0.01)
+        assert float(shown[label].text.split()[0].replace(",", "")) == pytest.approx(worst(checks["value"]), rel=0.01)
 
 
 def test_a_fit_that_could_not_be_sampled_is_not_hidden_by_one_that_could(tmp_path, monkeypatch):

@@ -124,12 +124,12 @@ def test_a_redraw_needs_no_fit_and_speaks_french(example, tmp_path, monkeypatch)
     monkeypatch.delattr("coho_toolkit.engines.context.Context.stan")
     run("report", tmp_path / "out", "--language", "fr")
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
-    assert "13\N{NARROW NO-BREAK SPACE}506" in page
+    assert "13\N{NARROW NO-BREAK SPACE}500" in page
     assert re.findall("<h2>(.*)</h2>", page)[:4] == [
-        "Réponse",
-        "Avertissements",
+        "Avis",
+        "Structure du stock et données",
         "Points de référence",
-        "Évolution du stock",
+        "État et tendances",
     ]
     assert "Géniteurs" in (tmp_path / "out" / "figures" / "01-overview.svg").read_text(encoding="utf-8")
     assert pl.read_excel(tmp_path / "out" / "results.xlsx", sheet_name="lrp")["estimate"][0] == pytest.approx(

@@ -239,7 +239,15 @@ def test_a_full_disk_is_said_to_be_full(tmp_path, monkeypatch, file):
     assert list(entries(tmp_path)) == ["smu"]
 
 
-def test_ctrl_c_stops_the_trials_and_leaves_nothing_behind(out):
+@pytest.fixture
+def interruptible():
+    """A shell's background job inherits a signal that is ignored."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+def test_ctrl_c_stops_the_trials_and_leaves_nothing_behind(out, interruptible):
     piece, made, most = pl.DataFrame({"x": [1.0] * 100}), [], 2000
 
     def pieces():

@@ -16,7 +16,7 @@ from coho_toolkit.messages import Message
 from coho_toolkit.text import listed
 
 ROLES = Roles(
-    ("year", "trial", "aggregate", "share_above", "exploitation", "scenario"),
+    ("year", "trial", "aggregate", "share_above", "exploitation", "scenario", "batch"),
     spellings={
         "trial": ("trial iteration",),
         "aggregate": ("aggregate sag",),

@@ -36,7 +36,8 @@ def _count_file(path: Path, settings: Binning, after_year: int | None, notices: 
         stacked_by = next((name for name in ("scenario", "exploitation") if name in frame.collect_schema()), None)
         if after_year is not None:
             frame = frame.filter(pl.col("year") > after_year)
-        wanted = frame.select("year", "trial", "aggregate", "share_above", *filter(None, [stacked_by]))
+        independent = "batch" if "batch" in frame.collect_schema() else "trial"  # ours group trials by their draws
+        wanted = frame.select("year", independent, "aggregate", "share_above", *filter(None, [stacked_by]))
         for batch in wanted.collect_batches(maintain_order=False):
             for key, part in _by_stack(batch, stacked_by):
                 if key not in totals:

@@ -125,16 +125,24 @@ def count_trials(plan: Plan, task: tuple[range, float]) -> Counts:
     cells, used = np.zeros((MOST_BINS + 1, BATCHES, 2, 2), dtype=np.int64), 0
     for chunk in chunks(plan, trials):
         wanted = (chunk.numbers >= trials.start) & (chunk.numbers < trials.stop)
-        batches = np.where(wanted, _batches(plan, chunk), -1)
+        batches = np.where(wanted, _batches(plan, chunk.numbers, chunk.draws), -1)
         used = max(used, tally(chunk.aggregate, chunk.above, plan.needed, width, batches, plan.discard, cells))
     return Counts(cells[:used].copy(), width)
 
 
-def _batches(plan: Plan, chunk: Chunk) -> IntArray:
+def _batches(plan: Plan, numbers: IntArray, draws: IntArray) -> IntArray:
     """Each batch takes one stretch of the draws, so that batches differ by the sampling of the posterior too."""
     if plan.draw_count < BATCHES:  # so few are the user's own cases, not a sample
-        return chunk.numbers % BATCHES
-    return chunk.draws * BATCHES // plan.draw_count
+        return numbers % BATCHES
+    return draws * BATCHES // plan.draw_count
+
+
+def batches_of(plan: Plan, trials: range) -> IntArray:
+    """The batch of each of these trials, from 0."""
+    first = trials.start // LANES
+    draws = streams.pick_draws(plan.seed, first, blocks(trials.stop) - first, plan.draw_count).ravel()
+    numbers = np.array(trials)
+    return _batches(plan, numbers, draws[numbers - first * LANES])
 
 
 def trajectories(plan: Plan, trials: int) -> Iterator[tuple[FloatArray, FloatArray, FloatArray]]:

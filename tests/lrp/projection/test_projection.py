@@ -14,6 +14,7 @@ def habitat(folder, unit=1, **settings):
     benchmark = {"method": "habitat", "log_alpha": {"mean": 1.4, "sd": 0.2}, "sigma": 0.6, "draws": 2000}
     benchmark["srep"] = {name: srep / unit for name, srep in (("A", 9000), ("B", 5000), ("C", 2000))}
     defaults = {"trials": 3000, "exploitation": {"mean": 0.3, "cv_year": 0.2}, "correlation": 0.3, "ages": [3]}
+    defaults["parameter_draws"] = 60
     return write_smu(
         folder,
         dict.fromkeys("ABC", (1, 2, 3)),
@@ -69,7 +70,7 @@ def test_precision_adds_trials_until_it_is_met(tmp_path):
 
 
 def test_monte_carlo_limits_match_the_spread_over_seeds(tmp_path):
-    smu = coho.load_smu(habitat(tmp_path, probabilities=[0.66], bin_width=50, warm_up=9))
+    smu = coho.load_smu(habitat(tmp_path, probabilities=[0.66], bin_width=50, warm_up=9, parameter_draws=0))
     rows = pl.concat(coho.projection_lrps(smu, seed=seed)["lrp"] for seed in range(30))
     assert (rows["upper"] - rows["lower"]).mean() / 4 == approx(rows["estimate"].std(), rel=0.4)
 
@@ -81,7 +82,8 @@ def test_saved_trajectories_bin_to_the_same_curve_and_limits(tmp_path):
     coho.save_results(results, tmp_path / "out")
     binned = coho.bin_simulations([tmp_path / "out" / "trajectories_h.parquet"])
     assert binned["projection_curve"].equals(results["projection_curve"])
-    assert binned["lrp"].drop("trials", "note").equals(results["lrp"].drop("trials", "note"))
+    unsaved = ("trials", "note", "parameter_lower", "parameter_upper")
+    assert binned["lrp"].drop(unsaved).equals(results["lrp"].drop(unsaved))
 
 
 def test_without_noise_spawners_settle_at_the_equilibrium(tmp_path):
