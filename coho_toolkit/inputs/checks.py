@@ -86,7 +86,7 @@ def _state_space(smu: Smu, method: StateSpace, names: Collection[str]) -> Iterat
     if np.isnan(smu.spawners.catch).all():
         yield ": a state-space model needs the catch of each year. Add a catch column to the spawners, with 0 for none."
     if method.covariates and smu.settings.recruits is None:
-        yield '.covariates: they are read by brood year. Add [recruits] with file = "NAME.csv".'
+        yield '.covariates: they are read by brood year. Add [recruits] with file = "NAME.csv"; it needs no recruits.'
     yield from (f".priors.{problem}" for problem in method.priors.lacking(names))
     yield from _covariates(smu, method, [name for name in names if name in smu.broods])
 

@@ -14,6 +14,7 @@ from coho_toolkit.inputs.audit.age_columns import AgeRoles
 from coho_toolkit.inputs.audit.age_totals import Recruits, read_recruits
 from coho_toolkit.inputs.audit.broods import find_broods
 from coho_toolkit.inputs.audit.codes import ask_about_codes
+from coho_toolkit.inputs.audit.columns import find_year, require
 from coho_toolkit.inputs.audit.incomplete import Completed, complete_by_unit
 from coho_toolkit.inputs.audit.left_out import report_broods
 from coho_toolkit.inputs.audit.odd_values import check_values
@@ -67,16 +68,16 @@ def _read_table(
 ) -> BroodFile:
     for_status = settings.spawners is None and reading.purpose != "benchmarks"
     audit.reserve(settings.covariate_columns)
+    if settings.recruits_are_optional and "recruits" not in audit.table and not audit.table.ages("recruits"):
+        return _only_covariates(audit, sheet, settings, reading)
     age_roles = find_broods(audit, need_years=reading.purpose != "benchmarks")
     table = audit.table
     _check_ages(table, tuple(age_roles))
     settle_scale(audit, _FISH, absolute=for_status and settings.uses_absolute_abundance)
     years = table.years("brood_year") if "brood_year" in table else np.array(table.grid.row_numbers)
-    cus: Sequence[str | None] = table.names("cu") if "cu" in table else [sheet] * len(table)
-    parts = table.names("subpopulation") if "subpopulation" in table else [None] * len(table)
-    keys = list(zip(cus, parts, strict=True))
-    dated = [(*key, year) for key, year in zip(keys, years.tolist(), strict=True)]
-    refuse_repeats(audit, dated, "Remove one row.", ["cu"])
+    keys = _keys(table, sheet)
+    cus, parts = [cu for cu, _ in keys], [part for _, part in keys]
+    _refuse_repeated_broods(audit, keys, years)
     flagged = use_flag.flagged_out(audit)
     spawners = origin.spawners_by_origin(audit, for_status=for_status, for_fit=True)
     recruits = read_recruits(audit, age_roles)
@@ -102,6 +103,32 @@ def _read_table(
     report_broods(audit, units, whole, completed, flagged, shown, source.incomplete_share)
     reading.understood.append(understood(audit, stocks))
     return found
+
+
+def _only_covariates(audit: Audit, sheet: str | None, settings: Settings, reading: Reading) -> BroodFile:
+    """A table of covariates by brood year, with no fish."""
+    find_year(audit, "brood_year")
+    require(audit, "brood_year")
+    table = audit.table
+    years, keys = table.years("brood_year"), _keys(table, sheet)
+    _refuse_repeated_broods(audit, keys, years)
+    covariates = _covariates(table, settings.covariate_columns)
+    table.problems.raise_any()
+    unknown, one_age, none = np.full(len(years), np.nan), np.ones((len(years), 1)), np.empty((len(years), 0))
+    whole = Broods((settings.generation,), years, unknown, unknown, one_age, none, none, covariates=covariates)
+    reading.understood.append(understood(audit, [cu or settings.name for cu, _ in keys]))
+    return BroodFile({key: whole.select(rows) for key, rows in rows_by(keys, years).items()}, {})
+
+
+def _keys(table: Table, sheet: str | None) -> list[BroodKey]:
+    cus: Sequence[str | None] = table.names("cu") if "cu" in table else [sheet] * len(table)
+    parts = table.names("subpopulation") if "subpopulation" in table else [None] * len(table)
+    return list(zip(cus, parts, strict=True))
+
+
+def _refuse_repeated_broods(audit: Audit, keys: Sequence[BroodKey], years: IntArray) -> None:
+    dated = [(*key, year) for key, year in zip(keys, years.tolist(), strict=True)]
+    refuse_repeats(audit, dated, "Remove one row.", ["cu"])
 
 
 def _check_meaning(

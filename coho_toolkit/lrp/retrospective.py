@@ -32,9 +32,10 @@ class Look:
     benchmarks: dict[str, Benchmark]
     lrps: list[tuple[str, Method, Lrp]]
 
-    @property
-    def generational_mean(self) -> float:
-        return float(aggregate_mean(Population.counted(self.smu))[-1])
+    def generational_mean(self, benchmark: str) -> float:
+        """Of the spawners as that benchmark's model sees them; for an average of benchmarks, of the counts."""
+        own = self.benchmarks.get(benchmark)
+        return float(aggregate_mean(own.population if own else Population.counted(self.smu))[-1])
 
 
 def _with_short_chains(settings: BenchmarkSettings) -> BenchmarkSettings:

@@ -3,11 +3,14 @@
 import time
 from contextlib import contextmanager
 
+import polars as pl
 import pytest
+from returning import ONE_AGE, state_space, surveyed
 from support import EXAMPLE, fixed, write_smu
 
 import coho_toolkit as coho
 from coho_toolkit.lrp.projection import estimate as projection
+from perf.returns.stocks import Survey
 
 
 @pytest.fixture(scope="module")
@@ -53,3 +56,13 @@ def test_a_worker_killed_mid_run_changes_nothing(cluster, monkeypatch):
         time.sleep(0.05 * victim.is_alive())
     assert victim.exitcode not in (None, 0)
     assert all(found[name].equals(expected[name]) for name in expected.tables)
+
+
+def test_state_space_fits_are_the_same_on_one_thread_on_several_and_on_a_cluster(cluster, tmp_path):
+    counts = pl.concat([surveyed(ONE_AGE, Survey(), years=15, seed=seed, cu=f"CU {seed}").spawners for seed in (1, 2)])
+    smu = write_smu(tmp_path, spawners=counts, ages={"age": 3}, benchmarks={"fit": state_space()})
+    expected = coho.estimate_benchmarks(smu, jobs=1, cache=False)
+    assert expected["abundance"]["cu"].n_unique() == 2
+    for options in ({"jobs": 4}, {"scheduler": cluster.scheduler_address}):
+        found = coho.estimate_benchmarks(smu, cache=False, **options)
+        assert all(found[name].equals(expected[name]) for name in expected.tables)

@@ -3,6 +3,7 @@ import os
 import numpy as np
 import pytest
 from pytest import approx
+from returning import BRIEF, ONE_AGE, SIMULATED, posterior, state_space, surveyed
 from support import EXAMPLE, one, pick, ricker, run, simulated_broods, write_smu
 
 import coho_toolkit as coho
@@ -12,6 +13,7 @@ from coho_toolkit.engines.stan import FitError, chain_starts
 from coho_toolkit.inputs.settings.benchmarks import Sampling, StockRecruit
 from coho_toolkit.recruitment.data import FitData
 from coho_toolkit.recruitment.starts import least_squares_start
+from perf.returns.stocks import Survey
 
 
 @pytest.fixture
@@ -47,6 +49,21 @@ def test_the_engines_agree_on_a_whole_assessment(with_cmdstan, example):
         assert pick(results[table], **key)["estimate"].to_list() == approx(
             pick(example[table], **key)["estimate"].to_list(), rel=tolerance
         )
+
+
+def test_the_engines_agree_on_state_space_fits(with_cmdstan, tmp_path):
+    """With several ages and AR(1); and with one age and a walk, where most of the program's arrays are empty."""
+    sampling = {**BRIEF, "draws": 1500}
+    walk = {"fit": state_space(productivity="random_walk", sampling=sampling)}
+    one_age = write_smu(tmp_path, surveyed(ONE_AGE, Survey()).spawners, ages={"age": 3}, benchmarks=walk)
+    several = coho.load_smu(SIMULATED, {"cus": ["Weir"], "benchmarks.state_space.sampling": sampling})
+    for smu in (one_age, several):
+        compiled, ours = (coho.estimate_benchmarks(smu, engine=engine) for engine in ("cmdstan", "embedded"))
+        assert compiled.record["engine"] == "cmdstan"
+        for quantity in ("log_alpha", "sigma", "smsy"):
+            median, lower, upper = posterior(ours, quantity)
+            assert posterior(compiled, quantity)[0] == approx(median, abs=0.06 * (upper - lower))
+        assert compiled["abundance"]["estimate"].to_list() == approx(ours["abundance"]["estimate"].to_list(), rel=0.1)
 
 
 def test_an_edited_program_gets_a_new_executable(with_cmdstan, monkeypatch, tmp_path):

@@ -33,7 +33,7 @@ def sections(results: Results, t: Language) -> Iterator[Section]:
         cells = [
             [
                 str(year),
-                t.fish(own["generational_mean"][0]),
+                " / ".join(map(t.fish, distinct(own, "generational_mean"))),  # models may estimate it differently
                 *(lrp_text(t, row) + notes.mark(row["note"]) for row in rows(own)),
             ]
             for year, own in groups(part, "year")

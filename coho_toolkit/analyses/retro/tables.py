@@ -13,8 +13,9 @@ def retro_tables(looks: Iterable[Look]) -> dict[str, pl.DataFrame]:
     """The status ratio is equation 18 with the generational mean, as the paper's figures use it."""
     lrps, benchmarks = [], []
     for look in looks:
-        when, mean = {"year": look.year, "dropped": ";".join(look.dropped) or None}, look.generational_mean
+        when = {"year": look.year, "dropped": ";".join(look.dropped) or None}
         for name, method, lrp in look.lrps:
+            mean = look.generational_mean(name)
             ratios = [mean / each if each > 0 else None for each in (lrp.estimate, lrp.upper, lrp.lower)]
             columns = dict(zip(("status_ratio", "ratio_lower", "ratio_upper"), ratios, strict=True))
             lrps.append(

@@ -28,6 +28,7 @@ _VAGUE_GAMMA = {"shape": 0.1, "rate": 0.1}
 _REAL, _POSITIVE = (-math.inf, math.inf), (0.0, math.inf)
 _RANGES = {
     "log_alpha": _REAL,
+    "median_log_alpha": _REAL,
     "log_beta": _REAL,
     "logit_beta": _REAL,
     "gamma": _REAL,

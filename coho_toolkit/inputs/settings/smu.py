@@ -117,6 +117,13 @@ class Settings(Section):
         return list(dict.fromkeys(headings))
 
     @property
+    def recruits_are_optional(self) -> bool:
+        """Whether [recruits] is there to give covariates to state-space models, which estimate the recruits."""
+        parts = [part for benchmark in self.benchmarks.values() for part in parts_of(benchmark)]
+        is_fitted = any(isinstance(part, StockRecruit) for part in parts)
+        return bool(self.covariate_columns) and self.spawners is not None and not is_fitted
+
+    @property
     def basis(self) -> tuple[str | None, str]:
         """The benchmark and the method of the answer: by default the first benchmark, by rapid status if that is on."""
         benchmark = self.answer.benchmark or next(iter(self.benchmarks), None)

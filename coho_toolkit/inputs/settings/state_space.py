@@ -14,6 +14,7 @@ from coho_toolkit.inputs.settings.base import (
     Probability,
     Section,
     YearRange,
+    for_unit,
     shape_of,
 )
 from coho_toolkit.inputs.settings.covariates import Covariates
@@ -49,6 +50,26 @@ class HarvestShapes(Section):
     b: Positive
 
 
+def _one_or_by_unit(value: Any) -> str:
+    is_by_unit = isinstance(value, dict) and any(shape_of(each) != "<value>" for each in value.values())
+    return "<table>" if is_by_unit else "<value>"
+
+
+# A number is the weight of each age in a Dirichlet prior on the mean shares.
+MaturityPrior = Annotated[
+    Annotated[Literal["stick_breaking"], Tag("<word>")] | Annotated[Positive, Tag("<value>")],
+    Discriminator(lambda value: "<word>" if isinstance(value, str) else "<value>"),
+]
+HarvestPrior = Annotated[
+    Annotated[Literal["flat", "pooled"], Tag("<word>")] | Annotated[HarvestShapes, Tag("<table>")],
+    Discriminator(shape_of, custom_error_type="harvest_rate", custom_error_message='Give "flat", "pooled" or { a, b }'),
+]
+HarvestPriors = Annotated[
+    Annotated[HarvestPrior, Tag("<value>")] | Annotated[dict[str, HarvestPrior], Tag("<table>")],
+    Discriminator(_one_or_by_unit),
+]
+
+
 class StateSpacePriors(CurvePriors):
     KEYS: ClassVar[Mapping[str, tuple[str, ...]]] = {
         **CurvePriors.KEYS,
@@ -65,18 +86,16 @@ class StateSpacePriors(CurvePriors):
     concentration: Annotated[Stated | None, ByUnit] = None  # of the Dirichlet that each brood's ages come from
     dispersion: Annotated[Stated | None, ByUnit] = None  # 1 / sqrt(concentration)
     residual_before_sd: Annotated[PerUnit[NonNegative] | None, ByUnit] = None  # by default AR(1) starts stationary
-    maturity: Annotated[
-        Annotated[Literal["stick_breaking"], Tag("<word>")] | Annotated[Positive, Tag("<value>")],
-        Discriminator(lambda value: "<word>" if isinstance(value, str) else "<value>"),
-    ] = 1.0  # the weight of each age in a Dirichlet prior on the mean shares
-    harvest_rate: Annotated[
-        Annotated[Literal["flat", "pooled"], Tag("<word>")] | Annotated[HarvestShapes, Tag("<table>")],
-        Discriminator(
-            shape_of,
-            custom_error_type="value_error",
-            custom_error_context={"error": 'give "flat", "pooled" or { a, b }'},
-        ),
-    ] = "flat"
+    maturity: Annotated[PerUnit[MaturityPrior] | None, ByUnit] = None
+    harvest_rate: Annotated[HarvestPriors | None, ByUnit] = None
+
+    def maturity_of(self, name: str) -> float | str:
+        given: Any = for_unit(self.maturity, name)
+        return given or 1.0
+
+    def harvest_rate_of(self, name: str) -> HarvestShapes | str:
+        given: Any = for_unit(self.harvest_rate, name)
+        return given or "flat"
 
     @model_validator(mode="after")
     def _early_recruits_are_unbounded(self) -> Self:

@@ -1,5 +1,6 @@
 """Samples state_space.stan for each unit, side by side, and again where the first try fails its checks."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -95,13 +96,16 @@ def _worth_checking(model: UnitModel, draws: Draws) -> Draws:
     return replace(draws, values=values)
 
 
-def _attempt(shared: tuple[Any, int], model: UnitModel) -> Sample | FitError:
-    """A worker of a cluster is told only the engine's name, and makes its own."""
-    engine, jobs = shared
+def _attempt(shared: tuple[StanEngine, int], model: UnitModel) -> Sample | FitError:
     try:
-        return sample(model, Context(engine=engine).stan(PROGRAM) if isinstance(engine, str) else engine, jobs)  # type: ignore[arg-type]
+        return sample(model, *shared)
     except FitError as error:
         return error
+
+
+def _on_a_worker(choices: dict[str, Any], model: UnitModel) -> Sample | FitError:
+    """An engine cannot be sent to a cluster, so each task makes its own."""
+    return _attempt((Context(**choices).stan(PROGRAM), 1), model)
 
 
 def sample_each(models: Sequence[UnitModel], context: Context) -> Iterator[Sample | FitError]:
@@ -109,6 +113,8 @@ def sample_each(models: Sequence[UnitModel], context: Context) -> Iterator[Sampl
     if not models:
         return iter(())
     engine = context.stan(PROGRAM)
-    chains_at_once = max(1, context.jobs // len(models))
-    shared = (engine.name, 1) if context.scheduler else (engine, chains_at_once)
-    return context.executor.map(_attempt, ((shared, model) for model in models))
+    if context.scheduler:
+        choices = {"engine": engine.name, "cache": context.cache}
+        return context.executor.map(_on_a_worker, ((choices, model) for model in models))
+    chains_at_once = math.ceil(context.jobs / len(models))  # the draws do not depend on it
+    return context.executor.map(_attempt, (((engine, chains_at_once), model) for model in models))

@@ -27,6 +27,10 @@ class Scalars:
     settings: StateSpace
     effects: Mapping[str, SampledPrior]  # the covariates' coefficients
 
+    @property
+    def _name(self) -> str:
+        return self.coordinates.returns.name
+
     def _defaults(self) -> dict[str, tuple[str, Density]]:
         returns = self.coordinates.returns
         log_mean_run = float(np.log(self.coordinates.rough_run.mean() * returns.scale))
@@ -81,8 +85,9 @@ class Scalars:
         priors, first = self.settings.priors, self.first_of_walk
         place = {name: index + 1 for index, name in enumerate(self.sampled)}
         bounds = np.array([prior.bounds() for prior in self.sampled.values()])
-        before = for_unit(priors.residual_before_sd, self.coordinates.returns.name)
-        shapes = priors.harvest_rate if isinstance(priors.harvest_rate, HarvestShapes) else HarvestShapes(a=1, b=1)
+        before = for_unit(priors.residual_before_sd, self._name)
+        maturity, harvest = priors.maturity_of(self._name), priors.harvest_rate_of(self._name)
+        shapes = harvest if isinstance(harvest, HarvestShapes) else HarvestShapes(a=1, b=1)
         return {
             "n_scalars": len(place),
             "scalar_sd": _USUAL_SD,
@@ -96,9 +101,9 @@ class Scalars:
             "stationary_start": int(before is None),
             "residual_before_sd": float(before or 0.0),
             "first_recruits_prior": self.priors["early_mean"].for_stan(),
-            "maturity_weight": 1.0 if priors.maturity == "stick_breaking" else float(priors.maturity),
-            "stick_breaking": int(priors.maturity == "stick_breaking"),
-            "pooled_harvest": int(priors.harvest_rate == "pooled"),
+            "maturity_weight": 1.0 if maturity == "stick_breaking" else float(maturity),
+            "stick_breaking": int(maturity == "stick_breaking"),
+            "pooled_harvest": int(harvest == "pooled"),
             "harvest_shapes": [float(shapes.a), float(shapes.b)],
         }
 
@@ -117,7 +122,7 @@ class Scalars:
             _unbounded(prior.start_near(np.array(usual.get(name, 0.0))), *prior.bounds())
             for name, prior in self.sampled.items()
         ]
-        harvest = np.zeros(2 if self.settings.priors.harvest_rate == "pooled" else 0)
+        harvest = np.zeros(2 if self.settings.priors.harvest_rate_of(self._name) == "pooled" else 0)
         return {"scalars": np.array(free) / _USUAL_SD, "harvest": harvest}
 
     def values(self, scalars: FloatArray) -> dict[str, FloatArray]:
