@@ -25,6 +25,10 @@ def bundled(folder: Literal["stan", "r", "data"]) -> Path:
     return in_wheel if in_wheel.is_dir() else _PACKAGE.parent / folder
 
 
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def cache_root() -> Path:
     return Path(os.environ.get("COHO_CACHE") or platformdirs.user_cache_dir("coho-toolkit", appauthor=False))
 

@@ -6,7 +6,18 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-BENCHMARKS = ("commands", "projection", "binning", "rapid_status", "retrospective", "harvest_grid", "policies", "sizes")
+BENCHMARKS = (
+    "release",
+    "rerun",
+    "commands",
+    "projection",
+    "binning",
+    "rapid_status",
+    "retrospective",
+    "harvest_grid",
+    "policies",
+    "sizes",
+)
 
 os.environ["COHO_CACHE_MB"] = "0"  # or a second timing would fit nothing
 missed = False

@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 from support import EXAMPLE
 
 import coho_toolkit as coho
+from coho_toolkit.report import painters
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
@@ -50,3 +51,9 @@ def example():
 def fresh_draws(monkeypatch):
     """Sample anew, in child processes too. A test that two fits agree would otherwise compare one fit with itself."""
     monkeypatch.setenv("COHO_CACHE_MB", "0")
+
+
+@pytest.fixture(autouse=True)
+def no_painters(monkeypatch):
+    """The tests already fill the cores, so more processes would only slow them. Those of the painters set this again."""
+    monkeypatch.setattr(painters, "MOST", 0)

@@ -4,10 +4,9 @@ import platform
 from importlib import metadata
 
 from coho_toolkit.engines.cmdstan import CmdStanEngine
-from coho_toolkit.engines.context import usable_cores
 from coho_toolkit.engines.r import R, RError
 from coho_toolkit.errors import MissingComponentError
-from coho_toolkit.resources import bundled, cache_is_writable, cache_root
+from coho_toolkit.resources import bundled, cache_is_writable, cache_root, usable_cores
 from coho_toolkit.version import __version__
 
 

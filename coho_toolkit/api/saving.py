@@ -5,6 +5,7 @@ from typing import Literal
 
 from coho_toolkit.api.running import PathLike
 from coho_toolkit.errors import InputError
+from coho_toolkit.resources import usable_cores
 from coho_toolkit.results.csv_files import to_csv
 from coho_toolkit.results.folder import check_folder, intact_messages, read_record, read_results, write_folder
 from coho_toolkit.results.record import Content, Results
@@ -49,17 +50,23 @@ def add_tables(results: Results, folder: Path) -> list[str]:
 
 
 def save_results(
-    results: Results, folder: PathLike, *, report: bool = False, language: Literal["en", "fr"] = "en"
+    results: Results,
+    folder: PathLike,
+    *,
+    report: bool = False,
+    language: Literal["en", "fr"] = "en",
+    jobs: int | None = None,
 ) -> list[str]:
     """Write the tables, run.json and a copy of the inputs; with `report`, also report.html, figures and a workbook.
 
+    `jobs` processes draw the figures; by default one for each core.
     Returns the names of any files that an earlier run left in the folder.
     """
     files = _stored_files(results)
     if report:
         from coho_toolkit.report.document import report_files
 
-        files.update(report_files(results, language))
+        files.update(report_files(results, language, jobs or usable_cores()))
     return write_folder(Path(folder), {**files, **results.attachments}, results.record)
 
 
@@ -69,6 +76,7 @@ def write_report(
     language: Literal["en", "fr"] = "en",
     out: PathLike | None = None,
     format: Literal["html", "docx"] = "html",
+    jobs: int | None = None,
 ) -> Path:
     """Draw the report of a result folder again, without refitting, into that folder or into `out`."""
     from coho_toolkit.report.document import REPORT, report_files
@@ -81,10 +89,10 @@ def write_report(
         return _write_word(results, target, language, is_elsewhere)
     if is_elsewhere:
         check_out(target, report=True)
-        save_results(results, target, report=True, language=language)
+        save_results(results, target, report=True, language=language, jobs=jobs)
     else:
         check_folder(target, _is_of_report, _REPORT_FILES)
-        write_folder(target, report_files(results, language), results.record, adding=True)
+        write_folder(target, report_files(results, language, jobs or usable_cores()), results.record, adding=True)
     return target / REPORT
 
 

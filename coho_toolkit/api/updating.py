@@ -84,7 +84,7 @@ def annual_update(
     record = {**results.record, "warnings": warnings, "previous": editions[previous].name if previous else None}
     results = new_results(tables, record, results.attachments)
     folder = _next_edition(archive, year)
-    save_results(results, folder, report=True, language=language)
+    save_results(results, folder, report=True, language=language, jobs=options.get("jobs"))
     return Update(results, folder, True)
 
 

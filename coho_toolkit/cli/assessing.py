@@ -9,7 +9,7 @@ import typer
 import coho_toolkit as coho
 from coho_toolkit.cli import options as o
 from coho_toolkit.cli import table_options as t
-from coho_toolkit.cli.running import load, run_options, smu_command
+from coho_toolkit.cli.running import draws_a_report, load, run_options, smu_command
 from coho_toolkit.errors import InputError
 from coho_toolkit.text import file_names
 
@@ -24,6 +24,7 @@ def _folders(paths: Sequence[Path], out: Path) -> list[Path]:
     return [out / stem for stem in file_names(names).values()]
 
 
+@draws_a_report
 def assess(
     smu: o.SmuPaths,
     out: o.Out = o.RESULTS,
@@ -149,7 +150,14 @@ def projection(
         zip(ours, coho.assess_many([load(path, set_) for path in ours], projections_only=True, **run), strict=True)
     )
     for path, folder in zip(smu, folders, strict=True):
-        finish(found[path], folder, quiet, report=found[path]["lrp"]["scenario"].n_unique() > 1, language=language)
+        finish(
+            found[path],
+            folder,
+            quiet,
+            report=found[path]["lrp"]["scenario"].n_unique() > 1,
+            language=language,
+            jobs=jobs,
+        )
 
 
 def report(
@@ -160,10 +168,11 @@ def report(
     format_: Annotated[
         Literal["html", "docx"], typer.Option("--format", help="A web page, or a Word document to edit.")
     ] = "html",
+    jobs: o.Jobs = None,
     language: o.Language = "en",
     quiet: o.Quiet = False,
 ) -> None:
     """Draw the report of a result folder again, without refitting."""
-    page = coho.write_report(results, language=language, out=out, format=format_)
+    page = coho.write_report(results, language=language, out=out, format=format_, jobs=jobs)
     if not quiet:
         typer.echo(f"Report: {page}")

@@ -53,16 +53,21 @@ def finish(
     adding: bool = False,
     language: options.Language = "en",
     details: bool = False,
+    jobs: int | None = None,
 ) -> None:
-    """Save the results, and tell the user what they say."""
-    with progress_bar("Writing the results", None):
-        earlier = add_tables(results, out) if adding else save_results(results, out, report=report, language=language)
+    """Tell the user what the results say, and then save them: a report takes some seconds to draw."""
     warn(results.warnings)
+    if not quiet:
+        summarise(results, details)
+    with progress_bar("Drawing the report" if report else "Writing the results", None):
+        if adding:
+            earlier = add_tables(results, out)
+        else:
+            earlier = save_results(results, out, report=report, language=language, jobs=jobs)
     if earlier:
         folders = dict.fromkeys(name.partition("/")[0] for name in earlier)
         warn([f"{out} also holds files of an earlier run, which these results do not describe: {listed(folders)}."])
     if not quiet:
-        summarise(results, details)
         typer.echo(f"Results: {out}" + (f"\nReport: {out / 'report.html'}" if report else ""))
 
 

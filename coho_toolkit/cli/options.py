@@ -22,7 +22,7 @@ Set = Annotated[
 Seed = Annotated[int | None, typer.Option(min=0, max=2**32 - 1, help="The random seed, in place of the file's.")]
 Engine = Annotated[Literal["auto", "cmdstan", "embedded"], typer.Option(help="The Stan engine; auto prefers CmdStan.")]
 Jobs = Annotated[
-    int | None, typer.Option(min=1, max=1024, help="Threads; every core by default. Results do not depend on it.")
+    int | None, typer.Option(min=1, max=1024, help="Cores to use; all by default. Results do not depend on it.")
 ]
 NoCache = Annotated[bool, typer.Option("--no-cache", help="Fit again, and keep no draws. Results do not depend on it.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")]

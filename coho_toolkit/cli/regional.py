@@ -2,9 +2,10 @@
 
 import coho_toolkit as coho
 from coho_toolkit.cli import options as o
-from coho_toolkit.cli.running import run_options
+from coho_toolkit.cli.running import draws_a_report, run_options
 
 
+@draws_a_report
 def meta(
     smu: o.SmuPath,
     out: o.Out = o.RESULTS,
@@ -25,6 +26,7 @@ def meta(
     finish(results, out, quiet, report=True, language=language)
 
 
+@draws_a_report
 def policies(
     smu: o.SmuPath,
     out: o.Out = o.RESULTS,

@@ -9,7 +9,7 @@ import typer
 import coho_toolkit as coho
 from coho_toolkit.cli import options as o
 from coho_toolkit.cli.exits import DisagreementError
-from coho_toolkit.cli.running import load, run_options
+from coho_toolkit.cli.running import draws_a_report, load, run_options
 from coho_toolkit.errors import InputError, Problems
 
 
@@ -23,6 +23,7 @@ def _disagrees(results: "coho.Results") -> bool:
     return not results["crosscheck"]["passed"].all()
 
 
+@draws_a_report
 def retro(
     smu: o.SmuPath,
     from_: Annotated[

@@ -1,8 +1,9 @@
 """What the commands share beyond their options: loading an SMU, and calling a public function on it."""
 
+import functools
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -39,6 +40,22 @@ def run_options(
         "cache": not no_cache,
         "progress": None if quiet else progress_bar,
     }
+
+
+def draws_a_report(command: Callable[..., None]) -> Callable[..., None]:
+    """The command, with the processes that will draw its figures starting up while it computes."""
+
+    @functools.wraps(command)
+    def with_painters(**arguments: Any) -> None:
+        from coho_toolkit.engines import preloading
+        from coho_toolkit.report import painters
+        from coho_toolkit.resources import usable_cores
+
+        preloading.expect("coho_toolkit.report.document")
+        with painters.at_hand(arguments["jobs"] or usable_cores()):
+            command(**arguments)
+
+    return with_painters
 
 
 def smu_command(
@@ -78,4 +95,4 @@ def smu_command(
         )
 
     command.__name__, command.__doc__ = name, help_text
-    return command
+    return draws_a_report(command) if report else command

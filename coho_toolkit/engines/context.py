@@ -1,7 +1,6 @@
 """How one run is carried out: its seed, engine, workers, progress display and warnings."""
 
 import hashlib
-import os
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, replace
@@ -15,7 +14,7 @@ from coho_toolkit.engines.remembering import Remembering
 from coho_toolkit.engines.stan import StanEngine
 from coho_toolkit.errors import MissingComponentError
 from coho_toolkit.messages import say
-from coho_toolkit.resources import cache_is_writable, cache_root
+from coho_toolkit.resources import cache_is_writable, cache_root, usable_cores
 from coho_toolkit.verdicts import USUAL_INTERVAL, Interval
 
 EngineName = Literal["auto", "cmdstan", "embedded"]
@@ -26,10 +25,6 @@ Progress = Callable[[str, int | None], AbstractContextManager[Advance]]  # from 
 @contextmanager
 def no_progress(label: str, total: int | None) -> Iterator[Advance]:
     yield lambda done: None
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass

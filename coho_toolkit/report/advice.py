@@ -10,12 +10,12 @@ from coho_toolkit.report.language import Language
 from coho_toolkit.report.trend import trend
 
 
-def advice(declared: Declared, outlook: Sequence[str], t: Language) -> Section:
+def advice(declared: Declared, outlook: Sequence[str], t: Language, *, counting_warnings: bool = True) -> Section:
     items = [t("Status: {0}", " ".join([basis_sentence(declared, t), *reasons(declared, t)]))]
     items += [t("Trend: {0}", words) for words in trend(declared, t)]
     if outlook:
         items.append(t("Outlook: {0}", " ".join(outlook)))
-    if count := len(declared.results.warnings):
+    if counting_warnings and (count := len(declared.results.warnings)):
         items.append(t("Warnings: {0}, listed under Sources of uncertainty.", count))
     blocks: list[Block] = [headline(declared, t), Bullets("", items, are_notes=False), cu_table(declared, t)]
     return Section(t("Advice"), blocks)

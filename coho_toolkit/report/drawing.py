@@ -28,6 +28,7 @@ STYLE = {
     "axes.titlesize": 9.5,
     "axes.titleweight": "bold",
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # no figure has ticks on top, and looking for them is slow
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": GREY,

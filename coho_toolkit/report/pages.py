@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import jinja2
-
 from coho_toolkit.errors import InputError
 from coho_toolkit.report.language import Language
 
@@ -15,6 +13,8 @@ def language_of(code: str) -> Language:
 
 
 def render_page(template: str, **values: Any) -> bytes:
+    import jinja2
+
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("coho_toolkit.report"),
         autoescape=True,

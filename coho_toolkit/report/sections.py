@@ -6,13 +6,14 @@ from string import ascii_uppercase
 from types import ModuleType
 
 from coho_toolkit.report.advice import advice
-from coho_toolkit.report.blocks import Section
+from coho_toolkit.report.blocks import Figure, Section
 from coho_toolkit.report.declared import Declared
 from coho_toolkit.report.kobe import kobe
 from coho_toolkit.report.language import Language
 from coho_toolkit.report.logistic import logistic
 from coho_toolkit.report.other_methods import other_methods
 from coho_toolkit.report.overview import overview
+from coho_toolkit.report.pages import language_of
 from coho_toolkit.report.projection import projection
 from coho_toolkit.report.provenance import provenance
 from coho_toolkit.report.recruitment import recruitment
@@ -38,6 +39,14 @@ def sections(results: Results, t: Language) -> list[Section]:
     if declared is None:
         return [*found, *closing]
     return _lettered([*found, *(replace(each, appendix=True) for each in closing)], t)
+
+
+def sections_in(results: Results, language: str) -> list[Section]:
+    return sections(results, language_of(language))
+
+
+def figures_in(parts: Iterable[Section]) -> list[Figure]:
+    return [block for section in parts for block in section.blocks if isinstance(block, Figure)]
 
 
 def outlook_headline(results: Results, t: Language) -> list[str]:

@@ -13,7 +13,7 @@ from docx.table import _Cell
 from docx.text.paragraph import Paragraph as WordParagraph
 
 from coho_toolkit.report.blocks import Badge, Block, Bullets, Cell, Figure, Listing, Paragraph, Table
-from coho_toolkit.report.document import render_figure
+from coho_toolkit.report.images import render_figure
 from coho_toolkit.report.language import Language
 from coho_toolkit.report.numbering import numbers
 from coho_toolkit.report.pages import language_of

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path, PureWindowsPath
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import polars as pl
 import tomli_w
@@ -19,6 +19,7 @@ from coho_toolkit.verdicts import USUAL_INTERVAL
 from coho_toolkit.version import __version__
 
 if TYPE_CHECKING:
+    import matplotlib.figure
     import pandas as pd
 
 FORMAT_VERSION = 1
@@ -46,6 +47,24 @@ class Results:
         from coho_toolkit.results.as_pandas import as_pandas
 
         return as_pandas(self[name])
+
+    @property
+    def figures(self) -> dict[str, str]:
+        """The name and the caption of each figure of the report."""
+        from coho_toolkit.report.notebook import named_figures
+
+        return {name: figure.caption for name, figure in named_figures(self, "en").items()}
+
+    def figure(self, name: str, language: Literal["en", "fr"] = "en") -> "matplotlib.figure.Figure":
+        """One of `figures`, as a new matplotlib figure to restyle and save."""
+        from coho_toolkit.report.notebook import one_figure
+
+        return one_figure(self, name, language)
+
+    def _repr_html_(self) -> str:
+        from coho_toolkit.report.notebook import summary_html
+
+        return summary_html(self)
 
     @property
     def interval(self) -> float:

@@ -63,13 +63,14 @@ class Curve:
     @property
     def monotone(self) -> FloatArray:
         """The count-weighted isotonic fit."""
-        from scipy.optimize import isotonic_regression  # slow to import, and only projections need it
+        return isotonic(self.probability, self.records) if self.records.size else self.records
 
-        return (
-            np.asarray(isotonic_regression(self.probability, weights=self.records).x)
-            if self.records.size
-            else self.records
-        )
+
+def isotonic(values: FloatArray, weights: FloatArray) -> FloatArray:
+    """The non-decreasing curve nearest to the values."""
+    from scipy.optimize import isotonic_regression  # slow to import, and only projections need it
+
+    return np.asarray(isotonic_regression(values, weights=weights).x)
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import isotonic_regression
 
 from coho_toolkit.arrays import BoolArray, FloatArray
+from coho_toolkit.lrp.projection.binning import isotonic
 from coho_toolkit.messages import Message, say
 from coho_toolkit.verdicts import Interval
 
@@ -72,6 +72,6 @@ def lrps_of_records(
     starts = _RECORDS_A_BIN * np.arange(bins)
     records = np.diff([*starts, len(order)])
     abundance = aggregate[order][starts + records // 2]
-    curve = isotonic_regression(np.add.reduceat(success[order], starts, dtype=float) / records, weights=records).x
+    curve = isotonic(np.add.reduceat(success[order], starts, dtype=float) / records, records)
     first = np.searchsorted(curve, probabilities - 1e-12)
     return np.append(abundance, np.inf)[first], first == 0

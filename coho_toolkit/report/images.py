@@ -1,0 +1,67 @@
+"""From a report's figure to a matplotlib figure, and to the bytes of its files."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import matplotlib.figure
+import matplotlib.style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_svg import FigureCanvasSVG
+
+from coho_toolkit.report import drawing
+from coho_toolkit.report.blocks import Figure
+
+_DPI = 150
+
+
+class Canvas(matplotlib.figure.Figure):
+    """A figure that a notebook shows, whether or not pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        png = io.BytesIO()
+        self.savefig(png, format="png", dpi=100)
+        return png.getvalue()
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    with matplotlib.style.context(["default", drawing.STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def _composed(figure: Figure, dpi: int) -> Canvas:
+    canvas = Canvas(layout="constrained", dpi=dpi)
+    FigureCanvasAgg(canvas)
+    figure.draw(canvas)
+    return canvas
+
+
+def _settle_layout(canvas: Canvas) -> None:
+    for axis in (axis for panel in canvas.axes for axis in (panel.xaxis, panel.yaxis)):
+        if not axis.get_label_text():
+            axis.set_label_coords(0.5, 0.5)  # or every tick would be measured, again and again, to place nothing
+    if layout := canvas.get_layout_engine():
+        layout.execute(canvas)
+    canvas.set_layout_engine("none")
+
+
+def to_restyle(figure: Figure) -> Canvas:
+    """It is laid out again whenever it is shown or saved."""
+    with _styled():
+        canvas = _composed(figure, dpi=100)
+        canvas.draw_without_rendering()  # ticks take their style when they are first drawn
+    return canvas
+
+
+def render_figure(figure: Figure) -> dict[str, bytes]:
+    """By file type. It is laid out once and drawn once for each; savefig would rehearse both every time."""
+    png, svg = io.BytesIO(), io.BytesIO()
+    with _styled():
+        canvas = _composed(figure, _DPI)
+        _settle_layout(canvas)
+        canvas.canvas.print_png(png, pil_kwargs={"compress_level": 3})  # type: ignore[attr-defined]
+        FigureCanvasSVG(canvas).print_svg(svg, metadata={"Date": None, "Creator": None})
+    return {"png": png.getvalue(), "svg": svg.getvalue()}
