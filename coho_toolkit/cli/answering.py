@@ -64,12 +64,14 @@ def _table_lines(table: Table) -> list[Text]:
     lines: list[Sequence[Cell]] = [table.headings, *table.rows]
     texts = [[styled(cell) for cell in line] for line in lines]
     widths = [max(text.cell_len for text in column) for column in zip(*texts, strict=True)]
-    if table.headings[-1] == "Why":
+    of_words = {0, 1}  # the name and the status
+    if any(row[-1] for row in rows):
+        of_words.add(len(widths) - 1)
         widths[-1] = WIDTH - sum(widths[:-1]) - len(_GAP) * (len(widths) - 1)
     for line in texts:
-        for heading, text, width in zip(table.headings, line, widths, strict=True):
+        for column, (text, width) in enumerate(zip(line, widths, strict=True)):
             _cut(text, width)
-            text.align("left" if heading in ("CU", "Status", "Why") else "right", width)
+            text.align("left" if column in of_words else "right", width)
     joined = [Text(_GAP).join(line) for line in texts]
     joined[0].stylize("bold")
     for each in joined:
