@@ -30,8 +30,8 @@ def read(path):
     return pl.read_csv(path, null_values="NA", infer_schema_length=None)
 
 
-def run(*arguments, status=0):
-    result = CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+def run(*arguments, status=0, typed=None):
+    result = CliRunner().invoke(app, [str(argument) for argument in arguments], input=typed, catch_exceptions=False)
     assert result.exit_code == status, result.output
     return result
 

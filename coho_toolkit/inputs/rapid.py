@@ -35,3 +35,4 @@ class RapidSeries:
     lower_benchmark: FloatArray
     upper_benchmark: FloatArray
     options: RapidOptions
+    min_years_in_mean: int | None = None

@@ -27,7 +27,7 @@ from coho_toolkit.inputs.audit.splits import check_splits
 from coho_toolkit.inputs.audit.state import Audit, rows_by
 from coho_toolkit.inputs.audit.totals import check_totals
 from coho_toolkit.inputs.audit.unit import check_same_unit, settle_scale
-from coho_toolkit.inputs.audit.year_kind import check_broods
+from coho_toolkit.inputs.audit.year_kind import check_broods, refuse_runs
 from coho_toolkit.inputs.lines import PINK_AGE, is_among, on_line, pink_line
 from coho_toolkit.inputs.series import Broods
 from coho_toolkit.inputs.settings.files import RecruitsFile
@@ -84,7 +84,7 @@ def _read_table(
     ages = recruits.ages or table.ages("survival") or (settings.generation,)
     rates = _survival(table, ages), _exploitation(table)
     covariates = _covariates(table, settings.covariate_columns)
-    ask_about_codes(audit, [*_FISH, *(role for roles in age_roles.values() for role in roles)])
+    ask_about_codes(audit, [*_FISH, *origin.ROLES, *(role for roles in age_roles.values() for role in roles)])
     check_totals(audit, keys, years, spawners.total)
     table.problems.raise_any()
 
@@ -142,8 +142,9 @@ def _check_meaning(
 ) -> None:
     roles = ["recruits", *(role for own in age_roles.values() for role in own)]
     headings = [audit.heading_of(role) for role in roles if role in audit.table]
+    refuse_runs(audit, spawners, recruits.total_or_sum, headings)
     # Only broods leave a staircase of ages that are not back yet.
-    if completed.not_back.sum() < 2 * len(set(keys)):
+    if completed.partly_back.sum() < 2 * len(set(keys)):
         check_broods(audit, spawners, recruits.total_or_sum, headings)
     check_same_unit(audit, spawners, recruits.total_or_sum, headings[0])
     check_splits(audit, keys, years)

@@ -13,7 +13,7 @@ from coho_toolkit.inputs import limits
 from coho_toolkit.inputs.audit import origin
 from coho_toolkit.inputs.audit.codes import ask_about_codes
 from coho_toolkit.inputs.audit.counts import find_counts
-from coho_toolkit.inputs.audit.odd_values import check_values
+from coho_toolkit.inputs.audit.odd_values import check_values, of_main_sites
 from coho_toolkit.inputs.audit.odd_years import age_of_answer, check_years
 from coho_toolkit.inputs.audit.opening import open_sheets
 from coho_toolkit.inputs.audit.pink import by_line
@@ -24,7 +24,7 @@ from coho_toolkit.inputs.audit.state import Audit
 from coho_toolkit.inputs.audit.totals import check_totals
 from coho_toolkit.inputs.audit.unit import settle_scale
 from coho_toolkit.inputs.count_error import cv_of, read_cvs, variance_of, with_every_cv
-from coho_toolkit.inputs.lines import LINE_NAMES, pink_lines
+from coho_toolkit.inputs.lines import LINE_NAMES, line_name, pink_lines
 from coho_toolkit.inputs.series import Series, make_units, shared_line
 from coho_toolkit.inputs.settings.files import SpawnersFile
 from coho_toolkit.inputs.settings.smu import Settings
@@ -32,7 +32,7 @@ from coho_toolkit.inputs.sites import Site
 from coho_toolkit.inputs.tables.roles import Roles
 from coho_toolkit.inputs.tables.table import Reading, Table
 from coho_toolkit.inputs.wording import with_detail
-from coho_toolkit.messages import Message, say
+from coho_toolkit.messages import Message, joined, say
 from coho_toolkit.text import did_you_mean, fold, listed, runs
 
 ROLES = Roles(
@@ -130,15 +130,17 @@ def _read_table(
         "Remove one row; or, if they are different streams, name the column that tells them apart as columns.site.",
         ["cu", "site"],
     )
-    ask_about_codes(audit, _FISH)
+    ask_about_codes(audit, [*_FISH, *origin.ROLES])
     check_totals(audit, places, years, spawners.total)
     table.problems.raise_any()
 
     cus = [place[0] for place in places]
     check_years(audit, years)
     check_splits(audit, cus, years)
+    # Small streams do have empty years. `coho init` names those once, and not every run after it.
+    zeros = audit.loose or of_main_sites(places, spawners.total)
     for role in ("spawners", "natural_spawners"):
-        check_values(audit, role, places, years)
+        check_values(audit, role, places, years, zeros=zeros)
     lines = by_line(audit, source.split_lines, cus, years, spawners.total, settings.generation)
     places = [(line, part, site) for line, (_, part, site) in zip(lines, places, strict=True)]
     reading.understood.append(understood(audit, cus))
@@ -238,7 +240,7 @@ def sum_counts(
     _report_absent_sites(counts, {key: set(years[present[:, column]]) for key, column in column_of.items()}, notices)
     finest = _with_lines(finest, oldest_age)
     _report_lines(finest, counts.place, notices)
-    _report_gaps(finest, counts.place, notices)
+    _report_gaps(finest, counts.place, settings, notices)
     notices += age_of_answer(counts.place, finest, last_row)
     if units[0].subpopulation is None:
         return with_every_cv(finest, settings.spawners, counts.place, notices), None
@@ -262,7 +264,9 @@ def _with_lines(series: Series, oldest_age: int) -> Series:
 
 def _report_lines(series: Series, place: str, notices: list[Message]) -> None:
     for line in sorted(series.lines):
-        names = [unit.name for unit in series.units if unit.line == line]
+        names = [unit.name for unit in series.units if unit.line == line and not unit.cu.endswith(line_name("", line))]
+        if not names:
+            continue
         notices.append(
             say(
                 "pink.taken",
@@ -307,18 +311,20 @@ def _report_absent_sites(
         )
 
 
-def _report_gaps(series: Series, place: str, notices: list[Message]) -> None:
+def _report_gaps(series: Series, place: str, settings: Settings, notices: list[Message]) -> None:
     gaps = [
         with_detail(unit.name, runs(series.years[missing]))
         for unit, blank in zip(series.units, np.isnan(series.counts).T, strict=True)
         if (missing := blank & unit.spawns_in(series.years)).any()
     ]
-    if gaps:
-        notices.append(
-            say(
-                "spawners.gaps",
-                "{place}: counts are missing, and so is any sum or mean that needs them: {gaps}.",
-                place=place,
-                gaps=gaps,
-            )
-        )
+    if not gaps:
+        return
+    finding = say(
+        "spawners.gaps",
+        "{place}: counts are missing, and so is any sum or mean that needs them: {gaps}.",
+        place=place,
+        gaps=gaps,
+    )
+    cure = say("spawners.allow_gaps", "To allow generational means of fewer years, set status.min_years_in_mean.")
+    is_strict = settings.status.min_years_in_mean is None and settings.generation > 1 and not series.lines
+    notices.append(joined(finding, cure if is_strict else None))

@@ -128,11 +128,13 @@ class Population:
     # Of the units whose counts a model corrected. Their `spawners` and `broods` above are posterior medians, and
     # their `spawners_cv` is the posterior's: take their error from `spawner_draws`, never from both.
     abundance: Mapping[str, Abundance] = field(default_factory=dict)
+    min_years_in_mean: int | None = None  # by default a generational mean needs every year
 
     @classmethod
     def counted(cls, smu: Smu) -> "Population":
         """The counts as they were read, with no model."""
-        return cls(smu.settings.generation, smu.spawners, smu.subpopulations, smu.broods)
+        generation, min_years = smu.settings.generation, smu.settings.status.min_years_in_mean
+        return cls(generation, smu.spawners, smu.subpopulations, smu.broods, min_years_in_mean=min_years)
 
     @property
     def years(self) -> IntArray:

@@ -23,7 +23,7 @@ from coho_toolkit.results.reference_table import reference_table
 from coho_toolkit.status.chance import MONTE_CARLO_ONLY, Chance, chance_below
 from coho_toolkit.status.count_error import has_count_error
 from coho_toolkit.status.fishery import fishery_by_year
-from coho_toolkit.status.means import aggregate_mean
+from coho_toolkit.status.means import aggregate_mean, years_in_mean
 from coho_toolkit.status.smu import SmuVerdict, against_lrp
 from coho_toolkit.status.zones import UnitStatus
 from coho_toolkit.verdicts import Interval, Lrp
@@ -149,10 +149,12 @@ def _diagnostics(assessment: Assessment) -> Iterator[Piece]:
 
 
 def aggregate_piece(population: Population) -> Piece:
+    total, generation = population.spawners.aggregate, population.counts_in_generation()
     return {
         "year": population.years,
-        "spawners": population.spawners.aggregate,
+        "spawners": total,
         "generational_mean": aggregate_mean(population),
+        "years_in_mean": years_in_mean(total, generation, population.min_years_in_mean),
         **fishery_by_year(population)._asdict(),
     }
 

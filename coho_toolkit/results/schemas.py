@@ -56,6 +56,7 @@ SCHEMAS = {
             "chance_note": pl.String,
             "estimated": pl.Boolean,
             "line": pl.String,
+            "years_in_mean": pl.Int64,
         }
     ),
     "smu_status": pl.Schema(
@@ -120,6 +121,7 @@ SCHEMAS = {
             "catch": pl.Float64,
             "exploitation": pl.Float64,
             "recruits": pl.Float64,
+            "years_in_mean": pl.Int64,
         }
     ),
     "recruitment_fit": pl.Schema(

@@ -18,11 +18,11 @@ def above_lower(population: Population, unit: Unit, benchmark: UnitBenchmark, wi
     """By year: 1 where the mean over `window` years is above the lower benchmark, 0 where not, NaN where unknown."""
     rule = benchmark.rule
     if isinstance(rule, DistributionRule):
-        means = generational_mean(population.subpopulation_counts(unit.cu), window)
+        means = generational_mean(population.subpopulation_counts(unit.cu), window, population.min_years_in_mean)
         needed, uncounted = how_many(rule.share, means.shape[1]), np.isnan(means).sum(axis=1)
         reached = (np.isfinite(means) & ~exceeds(rule.threshold, means)).sum(axis=1)
         return np.where(reached >= needed, 1.0, np.where(reached + uncounted < needed, 0.0, np.nan))
-    means = generational_mean(population.spawners_of(unit.name), window)
+    means = generational_mean(population.spawners_of(unit.name), window, population.min_years_in_mean)
     lower = rule.lower if rule else np.nan
     return np.where(np.isnan(means + lower), np.nan, exceeds(means, lower))
 
@@ -37,7 +37,7 @@ def benchmark_status(draws: JointDraws, unit: Unit, benchmark: UnitBenchmark) ->
     population = draws.population
     counts = population.spawners_of(unit.name)
     window = population.counts_in_generation([unit])
-    means = generational_mean(counts, window)
+    means = generational_mean(counts, window, population.min_years_in_mean)
     above = above_lower(population, unit, benchmark, window)
     lower, upper = thresholds_by_year(benchmark, len(counts))
     verdicts = [_verdict(benchmark, *each) for each in zip(above, means, lower, upper, strict=True)]
@@ -47,7 +47,7 @@ def benchmark_status(draws: JointDraws, unit: Unit, benchmark: UnitBenchmark) ->
     details = {"lower_benchmark": lower, "upper_benchmark": upper}
     compared = np.where(np.isnan(lower), np.nan, means)
     drawn = _drawn(draws, unit, benchmark, window)
-    return UnitStatus(unit, counts, means, [zone for zone, _ in verdicts], notes, details, compared, drawn)
+    return UnitStatus(unit, counts, means, [zone for zone, _ in verdicts], notes, details, compared, drawn, window)
 
 
 def _drawn(draws: JointDraws, unit: Unit, benchmark: UnitBenchmark, window: int) -> Drawn | None:
@@ -55,7 +55,7 @@ def _drawn(draws: JointDraws, unit: Unit, benchmark: UnitBenchmark, window: int)
     counts = draws.subpopulations(unit.cu) if isinstance(rule, DistributionRule) else draws.spawners(unit.name)
     if counts is None:
         return None
-    means = generational_mean(counts, window)
+    means = generational_mean(counts, window, draws.population.min_years_in_mean)
     if not isinstance(rule, DistributionRule):
         return Drawn(means, np.zeros(means.shape, np.bool_), varying(means))
     red = (means >= rule.threshold).sum(axis=1) < how_many(rule.share, means.shape[1])

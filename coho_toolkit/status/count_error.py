@@ -58,7 +58,7 @@ class JointDraws:
         total = series.aggregate[:, None]
         if any(each is not None for each in drawn.values()):
             total = np.sum([self._or_exact(each, series, name) for name, each in drawn.items()], axis=0)
-        return generational_mean(total, self.population.counts_in_generation())
+        return generational_mean(total, self.population.counts_in_generation(), self.population.min_years_in_mean)
 
     def _around(self, series: Series, name: str) -> FloatArray | None:
         """Errors are lognormal about the count, and independent among years and units."""

@@ -7,7 +7,11 @@ from coho_toolkit.status.means import generational_mean, trailing_windows
 
 
 def long_term_trend(
-    values: FloatArray, generation: int, min_years: int = 15, exclude_recent: bool = False
+    values: FloatArray,
+    generation: int,
+    min_years: int = 15,
+    exclude_recent: bool = False,
+    min_years_in_mean: int | None = None,
 ) -> FloatArray:
     """The latest generation's geometric mean, as a whole percentage of that of all years so far.
 
@@ -24,7 +28,8 @@ def long_term_trend(
     smallest = np.minimum.accumulate(np.where(positive, values, np.inf))
     stand_in = np.where(np.isfinite(smallest), smallest, 1.0) / (2 * np.e)
     long_term = np.exp((logs + zeros * np.log(stand_in)) / np.where(years > 0, years, np.nan))
-    return np.where(counted >= min_years, np.round(100 * generational_mean(values, generation) / long_term), np.nan)
+    recent = generational_mean(values, generation, min_years_in_mean)
+    return np.where(counted >= min_years, np.round(100 * recent / long_term), np.nan)
 
 
 def _delayed(sums: AnyArray, years: int) -> AnyArray:

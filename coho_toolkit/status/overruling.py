@@ -1,4 +1,4 @@
-"""Statuses that do not come from the data: years that are left out, estimated, or judged by experts."""
+"""Statuses that do not come from whole data: years that are left out, missing, estimated, or judged by experts."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,6 +10,7 @@ from coho_toolkit.inputs.series import Series, Unit
 from coho_toolkit.inputs.settings.smu import ExpertStatus
 from coho_toolkit.messages import Message, say, sentences
 from coho_toolkit.recruitment.population import Population
+from coho_toolkit.status.means import gap_notes, years_in_mean
 from coho_toolkit.status.zones import ZONE_WORDS, UnitStatus, Zone
 from coho_toolkit.text import fold, runs
 
@@ -65,3 +66,10 @@ def marked_where_estimated(population: Population, status: UnitStatus) -> UnitSt
             mark = say("status.estimated", "Estimated by the model, with no count: {years}.", years=filled)
             notes[year] = sentences(notes[year], mark)
     return replace(status, notes=notes, details={**status.details, "estimated": uncounted})
+
+
+def marked_where_short(population: Population, status: UnitStatus) -> UnitStatus:
+    """With the number of years in each mean, and a note where the generation has a gap."""
+    of_means = status.spawners, status.generation, population.min_years_in_mean
+    notes = [sentences(note, gap) for note, gap in zip(status.notes, gap_notes(*of_means), strict=True)]
+    return replace(status, notes=notes, details={**status.details, "years_in_mean": years_in_mean(*of_means)})

@@ -32,7 +32,8 @@ def series_of(population: Population, unit: Unit, benchmark: UnitBenchmark, sett
     years, counts = population.years, population.spawners_of(unit.name)
     options["line"] = options["line"] or unit.line or pink_line(years, counts, options["generation"])
     unit = replace(unit, line=options["line"])
-    return RapidSeries(unit, years, counts, counts, *thresholds_by_year(benchmark, len(years)), RapidOptions(**options))
+    lower, upper = thresholds_by_year(benchmark, len(years))
+    return RapidSeries(unit, years, counts, counts, lower, upper, RapidOptions(**options), population.min_years_in_mean)
 
 
 def rapid_status(series: RapidSeries, count_draws: FloatArray | None = None) -> UnitStatus:
@@ -45,7 +46,7 @@ def rapid_status(series: RapidSeries, count_draws: FloatArray | None = None) -> 
     generation = 1 if options.line else options.generation
     means, table = np.full(length, np.nan), np.full((length, len(Metrics._fields)), np.nan)
     if assessed.size:
-        means[assessed] = generational_mean(series.abundance[assessed], generation)
+        means[assessed] = generational_mean(series.abundance[assessed], generation, series.min_years_in_mean)
         table[assessed] = np.column_stack(_metrics(series, assessed, means[assessed], generation))
     leaves = {
         year: classify(Metrics(*row), by_dominant_year=options.dominant_year is not None)
@@ -62,13 +63,13 @@ def rapid_status(series: RapidSeries, count_draws: FloatArray | None = None) -> 
     critical = [leaf is None or leaf.node == CRITICAL_NODE for leaf in by_year]
     compared = np.where(critical, np.nan, table[:, Metrics._fields.index("relative_abundance")])
     drawn = None if count_draws is None or not assessed.size else _drawn(series, count_draws, assessed, generation)
-    return UnitStatus(series.unit, series.abundance, means, zones, notes, details, compared, drawn)
+    return UnitStatus(series.unit, series.abundance, means, zones, notes, details, compared, drawn, generation)
 
 
 def _drawn(series: RapidSeries, counts: FloatArray, assessed: IntArray, generation: int) -> Drawn:
     lower, upper = series.lower_benchmark[:, None], series.upper_benchmark[:, None]
     by_draw = replace(series, abundance=counts, trend=counts, lower_benchmark=lower, upper_benchmark=upper)
-    means = generational_mean(counts[assessed], generation)
+    means = generational_mean(counts[assessed], generation, series.min_years_in_mean)
     absolute, relative, _, _, trend, change = _metrics(by_draw, assessed, means, generation)
     drawn = Drawn(np.full(counts.shape, np.nan), np.zeros(counts.shape, np.bool_), np.zeros(len(counts), np.bool_))
     drawn.red[assessed] = red_without_benchmark(absolute, relative, trend, change)
@@ -81,13 +82,14 @@ def _metrics(series: RapidSeries, assessed: IntArray, means: FloatArray, generat
     """The columns of Metrics."""
     options, off = series.options, np.full(means.shape, np.nan)
     raw = series.trend[assessed]
-    smooth = generational_mean(raw, generation)
+    smooth = generational_mean(raw, generation, series.min_years_in_mean)
     relative = means if options.dominant_year is None else _latest_dominant(series)[assessed]
     trend = long_term_trend(
         smooth if options.long_term_smooth else raw,
         generation,
         options.long_term_min_years,
         options.long_term_exclude_recent,
+        series.min_years_in_mean,
     )
     window = options.change_generations * generation + options.change_extra_years
     lower, upper = series.lower_benchmark[assessed], series.upper_benchmark[assessed]

@@ -16,8 +16,8 @@ from coho_toolkit.messages import Message, say, sentences
 from coho_toolkit.recruitment.population import Population
 from coho_toolkit.status.chance import Chance, Risk, chance_of_red, risk_of
 from coho_toolkit.status.count_error import JointDraws
-from coho_toolkit.status.means import aggregate_mean, generational_mean
-from coho_toolkit.status.overruling import marked_where_estimated, with_experts, without_infilled
+from coho_toolkit.status.means import aggregate_mean, gap_notes, generational_mean
+from coho_toolkit.status.overruling import marked_where_estimated, marked_where_short, with_experts, without_infilled
 from coho_toolkit.status.zones import UnitStatus, Zone
 from coho_toolkit.verdicts import Lrp
 
@@ -53,7 +53,7 @@ def roll_up(benchmark: Benchmark, draws: JointDraws, units: Sequence[UnitStatus]
     def with_chance(status: UnitStatus, deciding: Sequence[UnitStatus]) -> UnitStatus:
         return replace(status, details={**status.details, **joint_chance(deciding).columns()})
 
-    units = [marked_where_estimated(population, each) for each in units]
+    units = [marked_where_short(population, marked_where_estimated(population, each)) for each in units]
     units = [with_experts(rules.expert, years, without_infilled(population.spawners, each)) for each in units]
     cus, rows, deciding = [], [], []
     for _, group in groupby(units, lambda each: each.unit.cu):
@@ -68,7 +68,17 @@ def roll_up(benchmark: Benchmark, draws: JointDraws, units: Sequence[UnitStatus]
         deciding += own
     cus, units = _standing(years, cus), _standing(years, units)
     verdicts = [_by_cu_status(cus, units, year, skip_unknown) for year in range(len(years))]
+    verdicts = _with_notes(verdicts, [_short_means(units, year) for year in range(len(years))])
     return Status(rows, _with_off_years(years, verdicts, shared_line(population.units)), joint_chance(deciding))
+
+
+def _short_means(units: Sequence[UnitStatus], year: int) -> Message | None:
+    short = [each.unit.name for each in units if 0 < (each.details["years_in_mean"][year] or 0) < each.generation]
+    return say("status.short_means", "Means of less than a whole generation: {units}.", units=short) if short else None
+
+
+def _with_notes(verdicts: Sequence[SmuVerdict], notes: Sequence[Message | None]) -> list[SmuVerdict]:
+    return [each._replace(note=sentences(each.note, note)) for each, note in zip(verdicts, notes, strict=True)]
 
 
 def _standing_years(years: IntArray, group: Sequence[UnitStatus]) -> list[IntArray]:
@@ -104,7 +114,9 @@ def _worst_of(population: Population, members: list[UnitStatus], skip_unknown: b
     spawners = np.sum([each.spawners for each in members], axis=0)
     parts = [each.unit for each in members]
     cu = Unit(parts[0].cu, None, parts[0].cu, shared_line(parts))
-    return UnitStatus(cu, spawners, generational_mean(spawners, population.counts_in_generation(parts)), zones, notes)
+    generation = population.counts_in_generation(parts)
+    means = generational_mean(spawners, generation, population.min_years_in_mean)
+    return marked_where_short(population, UnitStatus(cu, spawners, means, zones, notes, generation=generation))
 
 
 def _by_cu_status(cus: list[UnitStatus], units: list[UnitStatus], year: int, skip_unknown: bool) -> SmuVerdict:
@@ -137,4 +149,6 @@ def against_lrp(population: Population, lrp: Lrp) -> list[SmuVerdict]:
     verdicts = [above if exceeds(mean, lrp.estimate) else below for mean in means]
     for year in np.flatnonzero(np.isnan(means)):
         verdicts[year] = no_mean
+    gaps = gap_notes(population.spawners.aggregate, population.counts_in_generation(), population.min_years_in_mean)
+    verdicts = _with_notes(verdicts, gaps)
     return _with_off_years(population.years, verdicts, next(iter(population.spawners.lines), None))

@@ -45,3 +45,4 @@ class UnitStatus:
     details: dict[str, Any] = field(default_factory=dict)
     compared: FloatArray | None = None  # the spawners, in the years when only the lower benchmark decides on red
     drawn: Drawn | None = None  # where its counts have error
+    generation: int = 1  # the years that a whole mean is of

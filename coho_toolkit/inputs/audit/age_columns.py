@@ -110,6 +110,16 @@ def notation_taken(place: str, labels: list[str], notation: AgeNotation) -> Mess
     )
 
 
+def not_understood(place: str, headings: list[str]) -> Message:
+    return say(
+        "audit.ages_not_understood",
+        "{place}: {columns} look like ages, but are not one set of ages in one notation. Without them, incomplete "
+        "broods cannot be found. Head each age once, in total years, like Age 4.",
+        place=place,
+        columns=headings,
+    )
+
+
 def _notation(audit: Audit, codes: Mapping[int, AgeCode], needed: bool) -> AgeNotation | None:
     headings = [audit.heading(column) for column in codes]
     possible = notations_of(codes.values())
@@ -126,14 +136,7 @@ def _notation(audit: Audit, codes: Mapping[int, AgeCode], needed: bool) -> AgeNo
             audit.tell(notation_taken(audit.place, headings, possible[0]))
         return possible[0]
     if not possible:
-        finding = say(
-            "audit.ages_not_understood",
-            "{place}: {columns} look like ages, but are not one set of ages in one notation. Without them, incomplete "
-            "broods cannot be found. Head each age once, in total years, like Age 4.",
-            place=audit.place,
-            columns=headings,
-        )
-        audit.doubt(finding, ask=needed)
+        audit.doubt(not_understood(audit.place, headings), ask=needed)
         return None
     finding = say(
         "audit.which_notation",

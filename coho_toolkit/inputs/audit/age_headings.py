@@ -11,6 +11,9 @@ from coho_toolkit.inputs.audit.headings import words_of
 from coho_toolkit.inputs.settings.files import AgeNotation
 
 _CODE = re.compile(r"(\D*?)(\d)(?:( ?[._,-] ?| |sub)?(\d))?(\D*)")
+_AT_SEA = re.compile(
+    r"(?i)(?<!\d)\d[\W_]*(ocean|salt|sw\b)|\b(ocean|salt|oa)[\W_]*(age)?[\W_]*\d(?!\d)|(^|age[ -]|^x)\.\d$"
+)
 _OF_RECRUITS = frozenset({"r", "rec", "recruit", "recruits", "recruitment", "recrues", "return", "returns", "ret"})
 _OF_SHARES = frozenset({"p", "prop", "proportion", "share", "pct", "percent", "comp", "composition"})
 _OF_AGE = frozenset({"age", "ages", "old", "olds", "yo", "ans"})
@@ -39,6 +42,8 @@ def age_code(heading: str) -> AgeCode | None:
     match = _CODE.fullmatch(unicodedata.normalize("NFKC", text))
     if match is None or heading.startswith(("...", "-", "<", ">")):  # R names a blank heading "...3"
         return None
+    if is_like_an_age(heading):
+        return None
     before, first, separator, second, after = match.groups("")
     words = set(words_of(f"{before} {after}"))
     if words - _OF_RECRUITS - _OF_SHARES - _OF_AGE - _PLAIN or not int(first + second):
@@ -46,6 +51,11 @@ def age_code(heading: str) -> AgeCode | None:
     return AgeCode(
         first + second, bool(separator), bool(words & _OF_RECRUITS), bool(words & _OF_SHARES), words <= _PLAIN
     )
+
+
+def is_like_an_age(heading: str) -> bool:
+    """Whether it counts the years at sea alone, as "2-ocean", "Age .3" and "x.3" do."""
+    return _AT_SEA.search(heading) is not None
 
 
 def notations_of(codes: Collection[AgeCode]) -> list[AgeNotation]:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from coho_toolkit.arrays import FloatArray
-from coho_toolkit.inputs.audit.age_columns import AgeRoles, age_codes, find_ages
+from coho_toolkit.inputs.audit.age_columns import AgeRoles, age_codes, find_ages, not_understood
+from coho_toolkit.inputs.audit.age_headings import is_like_an_age
 from coho_toolkit.inputs.audit.columns import find, likeliest
 from coho_toolkit.inputs.audit.headings import RETURNS
 from coho_toolkit.inputs.audit.state import MOSTLY, Audit, mostly_equal
@@ -33,7 +34,7 @@ def find_recruits(audit: Audit) -> AgeRoles:
     """Give roles to the total and to the ages, and return those of the ages."""
     table = audit.table
     if not table.ages("recruits") and not age_codes(audit):
-        find(audit, "recruits", *RETURNS)
+        _find_beside_unknown_ages(audit)
         return {}
     has_total = "recruits" in table or bool(audit.lacks("recruits") and likeliest(audit, [*RETURNS, "total"]))
     roles = _readable(audit, find_ages(audit, "recruits", needed=not has_total), has_total)
@@ -45,8 +46,42 @@ def find_recruits(audit: Audit) -> AgeRoles:
     if "recruits" not in table:
         check_jacks(audit, min(roles))
     elif not audit.explicit:
-        roles = _with_jacks(audit, roles)
+        roles = _unless_of_the_run(audit, _with_jacks(audit, roles))
     return roles
+
+
+def _find_beside_unknown_ages(audit: Audit) -> None:
+    """Ages such as "2-ocean" give no total age. But a column headed only "Total" is then that of the recruits."""
+    find(audit, "recruits", *RETURNS)
+    ages = [audit.heading(column) for column in audit.free_numbers() if is_like_an_age(audit.heading(column))]
+    if len(ages) > 1 and not audit.explicit:
+        find(audit, "recruits", "total")
+        audit.tell(not_understood(audit.place, ages))
+
+
+def _unless_of_the_run(audit: Audit, roles: AgeRoles) -> AgeRoles:
+    """Ages that add up to some other column than the recruits are those of each year's run."""
+    every, summed = [role for own in roles.values() for role in own], _summed(audit, roles)
+    if (
+        any(map(audit.named, every))
+        or audit.table.ages("survival")
+        or mostly_equal(audit.values_of("recruits"), summed, 0.02)
+    ):
+        return roles
+    run = next((each for each in audit.free_numbers() if mostly_equal(audit.values(each), summed)), None)
+    if run is None:
+        return roles
+    finding = say(
+        "audit.ages_of_run",
+        '{place}: its ages add up to column "{heading}" and not to the recruits, so they were not used.',
+        place=audit.place,
+        heading=audit.heading(run),
+    )
+    audit.tell(finding)
+    audit.taken["unused"] = [*audit.taken["unused"], *map(audit.heading_of, every)]
+    for role in every:
+        del audit.table.columns[role]
+    return {}
 
 
 def read_recruits(audit: Audit, roles: AgeRoles) -> Recruits:

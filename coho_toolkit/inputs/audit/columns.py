@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from coho_toolkit.errors import InputError
+from coho_toolkit.inputs.audit.age_headings import age_code
 from coho_toolkit.inputs.audit.headings import YEARS, concepts_of, meaning
 from coho_toolkit.inputs.audit.state import Audit
 from coho_toolkit.inputs.questions import Answer, use_as
@@ -38,12 +39,20 @@ def require(audit: Audit, role: str, *other_answers: Answer) -> None:
     if role in audit.table:
         return
     is_year = role.endswith("year")
-    fitting = [column for column in audit.free_numbers() if _holds_years(audit, column) == is_year]
+    fitting = [
+        column
+        for column in audit.free_numbers()
+        if _holds_years(audit, column) == is_year and not _is_something_else(audit.heading(column))
+    ]
     answers = [*other_answers, *(use_as(role, audit.heading(column)) for column in fitting[:MOST_LISTED])]
     if not answers:
         audit.table.require(role)
     headings = listed(filter(None, audit.table.grid.headings))
     audit.stop(f"{audit.place}: no column for {role} among {headings}.", *answers)
+
+
+def _is_something_else(heading: str) -> bool:
+    return meaning(heading).kind in ("cu", "catch") or "other" in concepts_of(heading) or age_code(heading) is not None
 
 
 def _holds_years(audit: Audit, column: int) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import pairwise
 
 from coho_toolkit.inputs.audit.age_headings import age_code
 from coho_toolkit.inputs.audit.headings import YEARS, meaning, units_in, words_of
@@ -21,7 +22,7 @@ def with_joined_headings(grid: Grid, named: Collection[str], notices: list[Messa
         grid = replace(grid, rows=grid.rows[1:], row_numbers=grid.row_numbers[1:])
     elif grid.above and any(grid.above[-1][1:]):
         upper, lower = (grid.above[-1] + [""] * len(grid.headings))[: len(grid.headings)], grid.headings
-        headings = [
+        headings = _with_groups(upper, lower) or [
             low if squash(low) in named else _with_upper(top, low) for top, low in zip(upper, lower, strict=True)
         ]
     else:
@@ -51,6 +52,20 @@ def _continues_below(grid: Grid) -> bool:
         return False
     has_years = any(map(heading_year, grid.rows[1]))
     return has_years and (len(set(ages)) > 1 or any(meaning(cell).sure or units_in(cell) for cell in first))
+
+
+def _with_groups(upper: list[str], lower: list[str]) -> list[str] | None:
+    """Headings that repeat under a label for each group, as "Natural" does under "Catch" and under "Escapement"."""
+    starts = [column for column, top in enumerate(upper) if top and upper[column - 1 : column] != [top]]
+    starts = [column for column in starts if lower[column] and lower.count(lower[column]) > 1]
+    if len(starts) < 2 or len({lower[column] for column in starts}) > 1 or age_code(lower[starts[0]]):
+        return None
+    headings = list(lower)
+    for start, end in pairwise([*starts, len(lower)]):
+        for column in range(start, end):
+            if lower[column] and lower.count(lower[column]) > 1:
+                headings[column] = f"{upper[start]} {lower[column]}"
+    return headings
 
 
 def _with_lower(upper: str, lower: str) -> str:

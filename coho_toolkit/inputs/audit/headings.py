@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from coho_toolkit.inputs.tables.roles import squash
 
-_THOUSANDS = r"thousands|milliers|(?<![\d,.])(?:1,?)?000'?s\b|(?<![a-z])[x\N{MULTIPLICATION SIGN}*] ?1[, ]?000(?![\d,])|[(\[]['\N{RIGHT SINGLE QUOTATION MARK}]?(?:1,?)?000(?: fish)?[)\]]|\((?:k|thousand(?: fish)?)\)"
-_MILLIONS = r"millions|(?<![a-z])[x\N{MULTIPLICATION SIGN}*] ?(?:1[, ]?000[, ]?000|10\^6)|\(million(?: fish)?\)"
+_THOUSANDS = r"thousands|milliers|(?<![\d,.])(?:1,?)?000'?s\b|(?<![a-z])[x\N{MULTIPLICATION SIGN}*] ?1[, ]?000(?![\d,])|[(\[]['\N{RIGHT SINGLE QUOTATION MARK}]?(?:1,?)?000(?: fish)?[)\]]|\((?:k|thousand)\)|(?<!\d )thousand (?:fish|salmon)"
+_MILLIONS = r"millions|(?<![a-z])[x\N{MULTIPLICATION SIGN}*] ?(?:1[, ]?000[, ]?000|10\^6)|\(million\)|(?<!\d )million (?:fish|salmon)"
 
 _WORDS = {
     "year": "year yr years annee",
     "brood": "brood parent parental cohort ponte",
     "calendar": "calendar analysis",
-    "spawners": "spawners spawner spawning spawn spn spwn spwnrs escapement escapements escape esc ets tsa tsaij tsaej "
+    "spawners": "spawners spawner spawning spawn spn spwn spwnrs escapement escapements escape escap escmt escpt esc ets tsa tsaij tsaej "
     "geniteurs echappee echappees",
     "count": "count counts abundance estimate passage",
     "recruits": "recruits recruit recruitment rec recrues recrutement",
@@ -29,18 +29,18 @@ _WORDS = {
     "share": "percent pct proportion prop fraction frac share",
     "total": "total tot totaux",
     "plain": "of the in by de des du fish salmon no num number numbers nombre est estimated observed final size origin "
-    "all net quantity qty aeq effective age class annual chinook coho chum sockeye pink steelhead",
+    "obs sample all net quantity qty aeq effective age class annual chinook coho chum sockeye pink steelhead",
     # What is derived from counts, or describes them.
     "other": "goal goals target cv se sd var variance error ln log per rate ratio lower upper low high lcl ucl ci min "
     "max mean avg average median method type quality date timing smolt smolts fry juvenile juveniles egg eggs "
-    "forecast predicted pred residual id code source comment comments note notes flag presence removals broodstock "
+    "lat latitude lon long longitude streamid popid forecast predicted pred residual id code source comment comments note notes flag presence removals broodstock "
     "male males prespawn mortality lag classification stage survival yield surplus weight length days expansion",
 }
 _CONCEPTS = {word: concept for concept, words in _WORDS.items() for word in words.split()}
 _RUN_TOGETHER = re.compile("|".join(sorted((word for word in _CONCEPTS if len(word) > 2), key=len)[::-1]) + "|yr")
 
 _WHOLE = {
-    "spawners": "s maxestimate naturalspawnerstotal",  # in NuSEDS, "natural" is where fish spawn, not their origin
+    "spawners": "s sobs streamobservedcount maxestimate naturalspawnerstotal",  # in NuSEDS, "natural" is where fish spawn, not their origin
     "adults": "naturaladultspawners",
     "jacks": "naturaljackspawners",
     "recruits": "r",
@@ -48,7 +48,7 @@ _WHOLE = {
     "hatchery_share": "phos phosij phosej",
     "natural_share": "pnos",
     "cu": "cu cuname conservationunit conservationunitname cunamepse stock stockname stockid stkname stk stkid cuid "
-    "productionstockname system populationname popname commonpopname",
+    "productionstockname system populationname pop popname commonpopulationname commonpopname",
     "site": "site sitename stream streamname streamnamepse waterbody waterbodyname systemsite population creek "
     "tributary tributarydeme subpopulationname",
     "place": "river rivername location lake watershed name",

@@ -9,6 +9,8 @@ from coho_toolkit.arrays import BoolArray, FloatArray, IntArray
 from coho_toolkit.inputs.audit.age_totals import Recruits
 
 _MAIN_AGE = 0.25  # the usual share of an age that is hardly ever absent
+_LAST_BROODS, _FEWEST_EARLIER = 4, 10
+_SLIVER = 0.05  # of the usual recruits: about what the youngest ages hold
 
 
 class Completed(NamedTuple):
@@ -17,6 +19,8 @@ class Completed(NamedTuple):
     recruits: FloatArray  # NaN where the brood is left out
     by_class: FloatArray  # (brood, class); NaN where the brood's ages are not known
     not_back: BoolArray  # left out, as too young
+    partly_back: BoolArray  # those of them that have some fish
+    seems_partial: BoolArray  # kept at its total, though it may not be all back
     disagrees: BoolArray  # kept at its total, which its ages do not add up to
     main_age_blank: BoolArray  # kept, with no fish of an age that usually has many
 
@@ -43,7 +47,9 @@ def complete(
     nowhere = np.zeros(len(years), np.bool_)
     if not aged.any():
         recruits = np.where(np.isnan(total), by_class.sum(axis=1), total) if len(ages) else total
-        return Completed(recruits, np.full_like(by_class, np.nan), nowhere, nowhere, nowhere)
+        return Completed(
+            recruits, np.full_like(by_class, np.nan), nowhere, nowhere, _dwindles(spawners, recruits), nowhere, nowhere
+        )
     due = years[:, None] + ages
     blank = np.isnan(by_class) & seen.any(axis=0)
     too_young = seen.any(axis=0) & (due > _last_return(years, spawners, by_class, due))
@@ -64,10 +70,26 @@ def complete(
     return Completed(
         recruits,
         np.where(known[:, None], np.nan_to_num(by_class), np.nan),
+        not_back,
         not_back & aged,
+        (recruits > 0) & (np.cumsum(not_back & aged) > 0),
         disagrees,
         kept & adds_up & (blank & (usual > _MAIN_AGE)).any(axis=1),
     )
+
+
+def _dwindles(spawners: FloatArray, recruits: FloatArray) -> BoolArray:
+    """With no ages to go by: the last broods, if their recruits are far fewer than any before, per spawner too."""
+    found = np.zeros(len(recruits), np.bool_)
+    rows = np.flatnonzero((spawners > 0) & (recruits > 0))
+    earlier, last = rows[:-_LAST_BROODS], rows[-_LAST_BROODS:]
+    if len(earlier) < _FEWEST_EARLIER:
+        return found
+    per_spawner = recruits / np.where(spawners > 0, spawners, np.nan)
+    is_low = (recruits[last] < recruits[earlier].min() / 2) & (per_spawner[last] < per_spawner[earlier].min() / 2)
+    if is_low[-1] and recruits[last[-1]] < _SLIVER * np.median(recruits[earlier]):
+        found[last] = np.logical_and.accumulate(is_low[::-1])[::-1]
+    return found
 
 
 def _usual_shares(by_class: FloatArray) -> FloatArray:

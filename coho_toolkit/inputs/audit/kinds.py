@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from coho_toolkit.inputs.audit.age_headings import age_code
+from coho_toolkit.inputs.audit.age_headings import age_code, is_like_an_age
 from coho_toolkit.inputs.audit.headings import RETURNS, SPAWNERS, YEARS, meaning
 from coho_toolkit.inputs.tables import numbers
 from coho_toolkit.inputs.tables.grid import Grid, heading_year
@@ -32,7 +32,8 @@ def contents_of(grid: Grid, given: Mapping[str, str]) -> Contents | None:
     kinds = {heading: named.get(squash(heading)) or _kind(heading) for heading in _with_numbers(grid)}
     if sum(heading_year(heading) is not None for heading in grid.headings) > 1:
         return Contents("spawners", has_ages=False, run=None)
-    if not any(kind in YEARS for kind in kinds.values()) and not any(map(heading_year, grid.rows[0])):
+    has_years = any(kind in YEARS for kind in kinds.values()) or any(map(_starts_with_year, grid.rows[0]))
+    if not (has_years and kinds):
         return None
     found = set(kinds.values())
     by_age = sum(age_code(heading) is not None for heading in kinds) > 1
@@ -44,7 +45,7 @@ def contents_of(grid: Grid, given: Mapping[str, str]) -> Contents | None:
     if (
         "recruits" in found
         or any(str(each).startswith("recruits_age") for each in found)
-        or (is_of_broods and (runs or has_ages))
+        or (is_of_broods and (runs or has_ages or sum(map(is_like_an_age, kinds)) > 1))
     ):
         kind = "recruits"
     elif has_ages and not has_spawners and "catch" not in found:
@@ -54,6 +55,11 @@ def contents_of(grid: Grid, given: Mapping[str, str]) -> Contents | None:
     else:
         kind = "spawners" if has_spawners else "other"
     return Contents(kind, has_ages, next(iter(runs), None))
+
+
+def _starts_with_year(cell: str) -> bool:
+    """As a season such as 1998-99 does, of which the reader will say that it is no year."""
+    return heading_year(cell) is not None or (cell[4:5] in ("-", "/") and heading_year(cell[:4]) is not None)
 
 
 def _kind(heading: str) -> str | None:

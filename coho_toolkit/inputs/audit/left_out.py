@@ -78,7 +78,12 @@ def _no_covariate(heading: str) -> Message:
 
 
 def _in_doubt(completed: Completed, flagged: BoolArray) -> list[tuple[BoolArray, Message]]:
+    partial = say(
+        "broods.seems_partial",
+        "these broods were fitted, but may not be all back; if they are not, empty their recruits",
+    )
     return [
+        (completed.seems_partial & ~flagged, partial),
         (
             completed.disagrees & ~flagged,
             say("broods.total_used", "the ages do not add up to the recruits, so the total was used"),

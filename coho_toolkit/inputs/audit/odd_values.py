@@ -1,10 +1,11 @@
 """Is it plausible? A lone zero, or a value like a code, far from the counts around it may mean "no count"."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from coho_toolkit.arrays import FloatArray, IntArray
+from coho_toolkit.arrays import BoolArray, FloatArray, IntArray
 from coho_toolkit.inputs.audit.state import Audit, rows_by
 from coho_toolkit.inputs.questions import Answer
 from coho_toolkit.inputs.wording import with_detail
@@ -13,16 +14,18 @@ from coho_toolkit.messages import say
 _CODES = (0, 1, 9, 99, 999, 9999, 99999, 999999, 9999999, 8888, 88888)
 _NEIGHBOURS = 3  # on each side
 _MANY_FISH = 200  # beside which a count of none or one is a surprise
+_MAIN_SITE = 0.25
 _FAR = 8  # times the nearest neighbour
 
 
-def check_values(audit: Audit, role: str, series: Sequence[object], years: IntArray, *, zeros: bool = True) -> None:
-    """`series` says which rows are counts of one place. Without `zeros`, those are reported elsewhere."""
+def check_values(
+    audit: Audit, role: str, series: Sequence[object], years: IntArray, *, zeros: bool | BoolArray = True
+) -> None:
+    """`series` says which rows are counts of one place, and `zeros` in which rows a zero is looked at."""
     if role not in audit.table:
         return
     written = audit.values_of(role)
-    if not zeros:
-        written = np.where(written == 0, np.nan, written)
+    written = np.where(np.logical_or(written != 0, zeros), written, np.nan)
     if not np.isin(written, _CODES).any():
         return
     fish, odd = audit.in_fish(written), []
@@ -43,6 +46,15 @@ def check_values(audit: Audit, role: str, series: Sequence[object], years: IntAr
             ],
         )
         audit.tell(finding, Answer(say("audit.all_missing", "If it never means a count"), {"missing": [code]}))
+
+
+def of_main_sites(places: Sequence[tuple[str | None, ...]], counts: FloatArray) -> BoolArray:
+    """The rows of the places that hold enough of their CU's fish for one lost count to move its mean."""
+    fish: dict[object, float] = defaultdict(float)
+    for place, count in zip(places, np.nan_to_num(counts).tolist(), strict=True):
+        fish[place] += count
+        fish[place[0]] += count
+    return np.array([fish[place] >= _MAIN_SITE * fish[place[0]] for place in places])
 
 
 def _far_from_neighbours(written: FloatArray, fish: FloatArray) -> Iterator[int]:

@@ -7,6 +7,7 @@ from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.audit.age_headings import age_code
 from coho_toolkit.inputs.audit.heading_rows import with_joined_headings
 from coho_toolkit.inputs.audit.headings import meaning
+from coho_toolkit.inputs.audit.printed import as_plain_table
 from coho_toolkit.inputs.audit.state import Audit
 from coho_toolkit.inputs.questions import Answer, Question, question
 from coho_toolkit.inputs.settings.files import CountsFile, StocksFile
@@ -40,7 +41,8 @@ def open_sheets(source: StocksFile, roles: Roles, reading: Reading) -> Iterator[
 
 def open_grid(source: CountsFile, roles: Roles, reading: Reading) -> Grid:
     grid = read_grid(source, roles, reading, _is_known_heading)
-    return with_joined_headings(grid, set(map(squash, named_headings(source))), reading.notices)
+    grid = with_joined_headings(grid, set(map(squash, named_headings(source))), reading.notices)
+    return as_plain_table(grid, reading.notices)
 
 
 def named_headings(source: CountsFile) -> list[str]:

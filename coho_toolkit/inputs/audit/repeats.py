@@ -21,10 +21,18 @@ def refuse_repeats(audit: Audit, keys: Sequence[tuple[object, ...]], cure: str, 
         return
     heading = audit.heading(column)
     values = sorted(set(audit.cells(column)) - {""})
-    answers = [] if kind_of_column(audit, column) in _NAMES else keep_answers(heading, values)
-    answers += [use_as(role, heading) for role in roles if role not in table]
+    kind = kind_of_column(audit, column)
+    answers = [] if kind in _NAMES else keep_answers(heading, values)
+    if kind not in SPLITTING or (kind == "timing" and _settles_all(audit, keys, column)):
+        answers += [use_as(role, heading) for role in roles if role not in table]
+    elif kind == "species" and "cu" in roles and "cu" not in table and audit.purpose == "benchmarks":
+        answers.append(use_as("cu", heading))
     finding = f'{repeats[0]} Column "{heading}" tells such rows apart ({listed(values)}), and is not used.'
     table.problems.add(audit.question(finding, *(answers or keep_answers(heading, values))))
+
+
+def _settles_all(audit: Audit, keys: Sequence[tuple[object, ...]], column: int) -> bool:
+    return len(set(zip(keys, audit.cells(column), strict=True))) == len(keys)
 
 
 def _telling_apart(audit: Audit, keys: Sequence[tuple[object, ...]]) -> int | None:

@@ -19,6 +19,10 @@ _RANGE = re.compile(r"\d{4} ?[-\N{EN DASH}] ?\d{2,4}")
 _MARKED_YEAR = re.compile(rf"((?:1[89]|20)\d\d){FOOTNOTE_MARK}")
 
 
+def is_summary(text: str) -> bool:
+    return _SUMMARY.search(text) is not None
+
+
 def keep_years(audit: Audit, role: str) -> None:
     if role in audit.table:
         _unmark(audit, role)

@@ -6,8 +6,10 @@ import numpy as np
 
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.inputs.audit.headings import units_in
+from coho_toolkit.inputs.audit.splits import keep_answers
 from coho_toolkit.inputs.audit.state import FEWEST_ROWS, Audit
 from coho_toolkit.inputs.questions import Answer
+from coho_toolkit.inputs.tables.roles import squash
 from coho_toolkit.messages import say
 
 _ANSWERS = {
@@ -35,13 +37,14 @@ def settle_scale(audit: Audit, roles: Sequence[str], *, absolute: bool = False) 
     if audit.source.scale is not None:
         _check_given(audit, counts, audit.source.scale)
         return
-    above = [text for text in (*grid.titles, *by_heading) if units_in(text)]
+    titles = [*grid.titles, *_cells_of_units(audit)]
+    above = [text for text in (*titles, *by_heading) if units_in(text)]
     stating = above or [text for text in grid.footnotes if units_in(text)]
     if not stating:
         _check_size(audit, counts)
         return
     units = sorted(set().union(*map(units_in, stating)))
-    is_for_all = any(map(units_in, grid.titles)) or all(by_heading.values())
+    is_for_all = any(map(units_in, titles)) or all(by_heading.values())
     could_be = counts.max(initial=0) * units[0] < _MOST_FISH and bool(counts.size and np.median(counts) < 10_000)
     is_clear = is_for_all and len(units) == 1 and could_be
     has_toml = audit.purpose == "smu"
@@ -63,6 +66,16 @@ def settle_scale(audit: Audit, roles: Sequence[str], *, absolute: bool = False) 
         text=stating[0],
     )
     audit.doubt(finding, *(_ANSWERS[unit] for unit in (*units, 1)), ask=not has_toml or (is_clear and absolute))
+
+
+def _cells_of_units(audit: Audit) -> list[str]:
+    """What a column of units says. One scale cannot serve rows that are in several."""
+    column = next((each for each in audit.free() if squash(audit.heading(each)) in ("unit", "units")), None)
+    cells = [] if column is None else sorted(set(audit.cells(column)) - {""})
+    if column is not None and len({frozenset(units_in(cell)) for cell in cells}) > 1:
+        finding = f'{audit.place}: by column "{audit.heading(column)}", its rows are in different units.'
+        audit.stop(finding, *keep_answers(audit.heading(column), cells))
+    return cells
 
 
 def check_same_unit(audit: Audit, spawners: FloatArray, recruits: FloatArray, heading: str) -> None:

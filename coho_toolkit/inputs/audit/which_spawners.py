@@ -1,5 +1,8 @@
 """Which fish? All spawners, against adults without jacks and effective females."""
 
+import numpy as np
+
+from coho_toolkit.arrays import FloatArray
 from coho_toolkit.inputs.audit.columns import find
 from coho_toolkit.inputs.audit.headings import meaning
 from coho_toolkit.inputs.audit.state import Audit, mostly_equal
@@ -35,10 +38,19 @@ def check_spawners(audit: Audit) -> None:
         audit.tell(finding)
     if audit.named("spawners"):
         return
+    if meaning(heading).kind == "adults" and (jacks := audit.free_numbers("jacks")):
+        finding = say(
+            "audit.adults",
+            '{place}: the spawners are those of column "{heading}", without the jacks of "{jacks}".',
+            place=audit.place,
+            heading=heading,
+            jacks=audit.heading(jacks[0]),
+        )
+        audit.tell(finding, *(use_as("spawners", audit.heading(each)) for each in audit.free_numbers("total")))
     rivals = [
         column
         for column in audit.free_numbers("spawners", "adults", "females")
-        if meaning(audit.heading(column)).sure and not mostly_equal(audit.values_of("spawners"), audit.values(column))
+        if meaning(audit.heading(column)).sure and _differs(audit.values_of("spawners"), audit.values(column))
     ]
     if not rivals:
         return
@@ -53,6 +65,11 @@ def check_spawners(audit: Audit) -> None:
     only_females = all(meaning(other).kind == "females" for other in others)
     ask = audit.loose and not only_females and squash(heading) != "spawners"
     audit.doubt(finding, *(use_as("spawners", each) for each in (heading, *others)), ask=ask)
+
+
+def _differs(chosen: FloatArray, other: FloatArray) -> bool:
+    """In its numbers, or by having counts where the chosen column has none."""
+    return not mostly_equal(chosen, other) or bool((np.isnan(chosen) & (other > 0)).any())
 
 
 def check_jacks(audit: Audit, youngest: int) -> None:

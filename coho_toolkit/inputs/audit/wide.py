@@ -79,7 +79,8 @@ def _is_no_count(heading: str) -> bool:
     """A name such as "Upper Adams" may hold a word that otherwise marks a statistic; "Alder CV" is no such name."""
     concepts = concepts_of(heading)
     is_place = heading.casefold().startswith(("upper", "lower")) and "unknown" in concepts
-    return (bool(concepts & {"other", "share"}) and not is_place) or age_code(heading) is not None
+    is_label = meaning(heading).kind in ("cu", "site")
+    return (bool(concepts & {"other", "share"}) and not is_place) or is_label or age_code(heading) is not None
 
 
 def _set_aside(audit: Audit) -> None:

@@ -16,23 +16,22 @@ CURE = say(
 )
 
 
-def check_broods(audit: Audit, spawners: FloatArray, recruits: FloatArray, headings: list[str]) -> None:
+def refuse_runs(audit: Audit, spawners: FloatArray, recruits: FloatArray, headings: list[str]) -> None:
     """`headings` are those of the columns that the recruits came from, the total's first."""
-    year = audit.heading_of("brood_year") if "brood_year" in audit.table else None
-    if audit.as_is(year or headings[0]):
-        return
-    alone = []
-    if audit.purpose == "init":
-        alone = [
-            Answer(say("audit.spawners_alone", "To assess the spawners with no fit"), leave_unused(*headings).keys)
-        ]
-    by_brood = Answer(say("audit.by_brood", "If each row is a brood"), {"as_is": [year or headings[0]]})
-    if parts := _catch_that_adds_up(audit, spawners, recruits):
+    if not audit.as_is(_year(audit) or headings[0]) and (parts := _catch_that_adds_up(audit, spawners, recruits)):
         audit.stop(
             f"{audit.place}: its rows are return years, not broods: each row's return is its own spawners plus its "
             f"catch ({', '.join(parts)}). {CURE}",
-            *alone,
+            *_without_fit(audit, headings),
         )
+
+
+def check_broods(audit: Audit, spawners: FloatArray, recruits: FloatArray, headings: list[str]) -> None:
+    """Where it is less than certain that the rows are return years."""
+    year = _year(audit)
+    if audit.as_is(year or headings[0]):
+        return
+    by_brood = Answer(say("audit.by_brood", "If each row is a brood"), {"as_is": [year or headings[0]]})
     finding = _by_headings(audit, year, headings[0], spawners, recruits) or _by_sums(audit, spawners, recruits)
     if finding is None:
         return
@@ -40,14 +39,23 @@ def check_broods(audit: Audit, spawners: FloatArray, recruits: FloatArray, headi
         audit.taken["as_is"] = [*audit.source.as_is, year or headings[0]]
         return
     is_known_year = year is None or audit.named("brood_year") or meaning(year).kind != "return_year"
-    audit.doubt(joined(finding, CURE), by_brood, *alone, ask=audit.loose or not is_known_year)
+    audit.doubt(joined(finding, CURE), by_brood, *_without_fit(audit, headings), ask=audit.loose or not is_known_year)
+
+
+def _year(audit: Audit) -> str | None:
+    return audit.heading_of("brood_year") if "brood_year" in audit.table else None
+
+
+def _without_fit(audit: Audit, headings: list[str]) -> list[Answer]:
+    label = say("audit.spawners_alone", "To assess the spawners with no fit")
+    return [Answer(label, leave_unused(*headings).keys)] if audit.purpose == "init" else []
 
 
 def _catch_that_adds_up(audit: Audit, spawners: FloatArray, recruits: FloatArray) -> list[str]:
     """The headings of the catches, or of the rate, that turn each row's spawners into its return."""
     if mostly_equal(recruits, spawners):  # any small catch would seem to add up
         return []
-    catches = audit.free_numbers("catch")
+    catches = [each for each in audit.free_numbers("catch") if not (audit.values(each) < 0).any()]  # or it is a yield
     parts = [each for each in catches if "total" not in concepts_of(audit.heading(each))]
     for columns in (*([each] for each in catches), parts):
         caught = audit.in_fish(np.nansum([audit.values(each) for each in columns], axis=0))

@@ -36,6 +36,7 @@ class ExpertStatus(Section):
 
 class Status(Section):
     skip_unknown_cus: bool = False
+    min_years_in_mean: Count | None = None  # by default the whole generation
     expert: list[ExpertStatus] = []
 
 
