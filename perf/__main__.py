@@ -17,6 +17,7 @@ BENCHMARKS = (
     "harvest_grid",
     "policies",
     "sizes",
+    "audit",
 )
 
 os.environ["COHO_CACHE_MB"] = "0"  # or a second timing would fit nothing

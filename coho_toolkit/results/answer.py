@@ -37,7 +37,7 @@ def decide(tables: Mapping[str, pl.DataFrame], basis: Basis, count_error: bool, 
     notes = messages_in(tables["smu_status"])
     cause: Message | None
     if basis.by_cu_status:
-        cause = _cause_by_cus(latest["status"], cus)
+        cause = sentences(_cause_by_cus(latest["status"], cus), _short_means(notes.get(latest["note"])))
     else:
         cause = _cause_by_total(latest, basis, tables, cus, notes)
     p_below = None if latest["status"] == "unknown" else latest["p_below"]
@@ -95,6 +95,11 @@ def _cause_by_cus(status: str, cus: pl.DataFrame) -> Message:
         return say("answer.some_unknown", "No CU is known to be red, but there is no status for {cus}.", cus=unknown)
     skipped = say("status.skipped", "Skipped, with no status: {units}.", units=unknown) if unknown else None
     return joined(say("answer.none_red", "It is above because no CU is red."), _nearest_to_red(cus), skipped)
+
+
+def _short_means(note: Message | None) -> Message | None:
+    parts = note.parts if isinstance(note, Message) else []
+    return next((part for part in parts if isinstance(part, Message) and part.says("status.short_means")), None)
 
 
 def _nearest_to_red(cus: pl.DataFrame) -> Message | None:

@@ -85,3 +85,7 @@ def test_an_aggregate_lrp_takes_the_years_that_have_a_total(lenient):
     assert (total["generational_mean"], total["years_in_mean"]) == (approx(2000), 3)  # of 4,000, 1,000 and 2,000
     row = one(lenient["smu_status"], year=2019, method="logistic", probability=0.5)
     assert row["status"] == "below" and row["p_below"] > 0.5 and "only 3 of" in row["note"]
+
+
+def test_the_answer_names_the_shorter_means(lenient):
+    assert "less than a whole generation: A." in one(lenient["answer"])["note"]

@@ -41,7 +41,7 @@ def _change_of_status(benchmark: Benchmark, name: str, pooled: float) -> Message
     """In the latest year that has a generational mean."""
     population = benchmark.population
     window = population.counts_in_generation([population.unit(name)])
-    means = generational_mean(population.spawners_of(name), window)
+    means = generational_mean(population.spawners_of(name), window, population.min_years_in_mean)
     own = thresholds_by_year(benchmark.units[name], len(means))[0]
     judged = np.flatnonzero(np.isfinite(means + own + pooled))
     if not judged.size:
