@@ -6,6 +6,7 @@ from typing import Literal, get_args
 
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.benchmarks.compute import compute_benchmark, without_benchmarks
+from coho_toolkit.benchmarks.evidence import with_evidence
 from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.engines import preloading
 from coho_toolkit.engines.context import Context
@@ -63,7 +64,7 @@ def run_assessment(smu: Smu, steps: Collection[Step], context: Context) -> Asses
     benchmarks = {}
     for name, settings in wanted.items():
         with context.progress(f"Benchmark {name}", None):
-            benchmarks[name] = compute_benchmark(smu, name, settings, context)
+            benchmarks[name] = with_evidence(compute_benchmark(smu, name, settings, context))
         _warn_about(name, benchmarks[name], context)
     assessment = Assessment(smu, steps, benchmarks)
     if "status" in steps:
@@ -112,9 +113,13 @@ def _warn_about(name: str, benchmark: Benchmark, context: Context) -> None:
     _warn_of_units(name, notes, context)
     if doubt:
         context.warn(say("warning.benchmark", "Benchmark {benchmark}: {note}", benchmark=name, note=doubt))
+    for kind in dict.fromkeys(check.name for check in benchmark.evidence):
+        _warn_of_units(
+            name, {each.cu: each.note for each in benchmark.evidence if each.cu and each.name == kind}, context
+        )
 
 
-def _warn_of_units(name: str, notes: Mapping[str, Message | None], context: Context) -> None:
+def _warn_of_units(name: str, notes: Mapping[str, str | None], context: Context) -> None:
     """Units with the same note share one warning."""
     for note in dict.fromkeys(note for note in notes.values() if note):
         units = [unit for unit in notes if notes[unit] == note]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
-from coho_toolkit.api.running import PathLike, RunOptions, as_smu, results_of, running
+from coho_toolkit.api.running import PathLike, RunOptions, as_smu, draws_if_wanted, results_of, running
 from coho_toolkit.assessment import Assessment, Step, run_assessment, steps_asked_for
 from coho_toolkit.engines.context import Context
 from coho_toolkit.errors import InputError
@@ -78,7 +78,7 @@ def assess_many(smus: Sequence[Smu], *, projections_only: bool = False, **option
     steps: list[Step] = ["projection"] if projections_only else []
     if not options.get("scheduler") or len(smus) < 2:
         return [_run(command, smu, steps or steps_asked_for(smu), options) for smu in smus]
-    on_worker = RunOptions(seed=options.get("seed"), engine=options.get("engine"), cache=options.get("cache"), jobs=1)
+    on_worker: RunOptions = {**options, "jobs": 1, "scheduler": None, "progress": None}
     tasks = [(smu, (command, steps or steps_asked_for(smu), on_worker)) for smu in smus]
     results = []
     with running(smus[0], options) as context, context.progress("Assessing on the cluster", len(smus)) as advance:
@@ -111,4 +111,5 @@ def assessment_results(command: str, assessment: Assessment, context: Context) -
         if result.resolved:
             estimated.setdefault("projection", {}).setdefault(result.scenario, {})[result.benchmark] = result.resolved
     attachments = trajectory_files(smu, assessment.projections) if saved else {}
+    attachments |= draws_if_wanted(assessment.benchmarks, context)
     return results_of(command, smu, context, tabulate(assessment), attachments, estimated_settings=estimated)

@@ -2,9 +2,10 @@
 
 from typing import Unpack
 
+from coho_toolkit.analyses.comparison.future import forecasts
 from coho_toolkit.analyses.comparison.performance import performance
-from coho_toolkit.analyses.comparison.tables import comparison_tables
-from coho_toolkit.api.running import PathLike, RunOptions, as_smu, results_of, running
+from coho_toolkit.analyses.comparison.tables import Compared, comparison_tables
+from coho_toolkit.api.running import PathLike, RunOptions, as_smu, draws_if_wanted, results_of, running
 from coho_toolkit.assessment import run_assessment
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.smu import Smu
@@ -14,7 +15,7 @@ from coho_toolkit.results.record import Results
 
 
 def compare_models(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Results:
-    """DIC and PSIS-LOO of the SMU's stock-recruit benchmarks."""
+    """DIC, PSIS-LOO and one-step-ahead prediction of the SMU's stock-recruit benchmarks."""
     smu = as_smu(smu)
     with running(smu, options) as context:
         assessment, models = run_assessment(smu, ["benchmarks"], context), {}
@@ -23,7 +24,8 @@ def compare_models(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Result
             units = [population.recruitment[unit] for unit in population.fitted()]
             is_one_fit = len(population.joint) == 1 and not population.abundance  # the scores take recruits as known
             if is_one_fit and all(unit.draws is not None for unit in units):
-                models[name] = benchmark, performance(units, context.seed_for("replicates", name), context.interval)
+                scores = performance(units, context.seed_for("replicates", name), context.interval)
+                models[name] = Compared(benchmark, scores, forecasts(benchmark.fits[0].data, name, context))
             else:
                 context.warn(
                     say(
@@ -35,4 +37,5 @@ def compare_models(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Result
         if not models:
             raise InputError(f'{smu.source}: there is no fit to compare. Add benchmarks with method = "stock_recruit".')
         tables = {**comparison_tables(models), **tabulate(assessment)}
-        return results_of("compare", smu, context, tables, papers=["2019/001"])
+        draws = draws_if_wanted(assessment.benchmarks, context)
+        return results_of("compare", smu, context, tables, draws, papers=["2019/001"])

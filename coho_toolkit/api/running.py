@@ -7,12 +7,15 @@ from typing import Any, TypedDict
 
 import polars as pl
 
+from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.engines.context import Context, EngineName, Progress
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.loading import load_smu
 from coho_toolkit.inputs.smu import Smu, Source
 from coho_toolkit.inputs.understood import for_record, warnings_among
-from coho_toolkit.results.record import Content, Results, copies_of_inputs, make_record, new_results
+from coho_toolkit.messages import say
+from coho_toolkit.results.draws import draw_files
+from coho_toolkit.results.record import DRAWS_PREFIX, Content, Results, copies_of_inputs, make_record, new_results
 from coho_toolkit.verdicts import Interval
 
 PathLike = str | os.PathLike[str]
@@ -26,6 +29,7 @@ class RunOptions(TypedDict, total=False):
     jobs: int | None  # default: every core
     scheduler: str | None  # the address of a Dask scheduler
     progress: Progress | None
+    save_draws: bool | None  # whether the results hold draws_BENCHMARK.csv for each fit
     cache: bool | None  # False neither uses nor keeps posterior draws in the user's cache
 
 
@@ -51,6 +55,10 @@ def running(source: Source, options: RunOptions) -> Iterator[Context]:
         yield context
 
 
+def draws_if_wanted(benchmarks: Mapping[str, Benchmark], context: Context) -> dict[str, Content]:
+    return draw_files(benchmarks) if context.save_draws else {}
+
+
 def results_of(
     command: str,
     source: Source,
@@ -60,6 +68,8 @@ def results_of(
     **more: Any,
 ) -> Results:
     """Tables with their run.json, and a copy of the inputs from which the run can be repeated."""
+    if context.save_draws and not any(name.startswith(DRAWS_PREFIX) for name in attachments or ()):
+        context.warn(say("draws.none", "No draws were saved: this run gave no stock-recruit posterior."))
     record = make_record(
         command,
         source.settings.name,

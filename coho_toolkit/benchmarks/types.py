@@ -92,6 +92,7 @@ class Benchmark:
     fits: list[Fit] = field(default_factory=list)  # for what refits or compares the model itself
     diagnostics: list[Diagnostic] = field(default_factory=list)
     described: Mapping[str, dict[str, Any]] = field(default_factory=dict)  # of the units that are in none of `fits`
+    evidence: list[Diagnostic] = field(default_factory=list)  # whether each fitted unit's data support its benchmark
 
     def joint_draws(self, most: int) -> dict[str, FloatArray]:
         """Equally many draws of each uncertain lower benchmark, from the same places in each sample."""

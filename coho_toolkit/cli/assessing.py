@@ -36,6 +36,7 @@ def assess(
     scheduler: o.Scheduler = None,
     language: o.Language = "en",
     details: o.Details = False,
+    save_draws: o.SaveDraws = False,
     quiet: o.Quiet = False,
 ) -> None:
     """One answer, with its benchmarks, checks and report: all that smu.toml asks for."""
@@ -49,7 +50,9 @@ def assess(
         check_out(folder, report=True)
     smus, entries = [load(path, set_) for path in smu], []
     for results, folder in zip(
-        coho.assess_many(smus, **run_options(seed, engine, jobs, quiet, scheduler, no_cache=no_cache)),
+        coho.assess_many(
+            smus, **run_options(seed, engine, jobs, quiet, scheduler, no_cache=no_cache, save_draws=save_draws)
+        ),
         folders,
         strict=True,
     ):
@@ -87,6 +90,7 @@ def benchmarks(
     engine: o.Engine = "auto",
     no_cache: o.NoCache = False,
     jobs: o.Jobs = None,
+    save_draws: o.SaveDraws = False,
     quiet: o.Quiet = False,
 ) -> None:
     """Fits and benchmarks, of an SMU or of a lone stock-recruit file."""
@@ -117,7 +121,13 @@ def benchmarks(
         )
     else:
         loaded = load(smu, set_)
-    finish(coho.estimate_benchmarks(loaded, **run_options(seed, engine, jobs, quiet, no_cache=no_cache)), out, quiet)
+    finish(
+        coho.estimate_benchmarks(
+            loaded, **run_options(seed, engine, jobs, quiet, no_cache=no_cache, save_draws=save_draws)
+        ),
+        out,
+        quiet,
+    )
 
 
 status = smu_command("status", "assess_status", "CU status and the CU-status LRP, for every year.", answers=True)
@@ -134,6 +144,7 @@ def projection(
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
     language: o.Language = "en",
+    save_draws: o.SaveDraws = False,
     quiet: o.Quiet = False,
 ) -> None:
     """Projection LRPs, of an SMU or of a folder of samSim's input files."""
@@ -141,7 +152,10 @@ def projection(
     from coho_toolkit.cli.display import finish
     from coho_toolkit.inputs.foreign.samsim import is_samsim_folder
 
-    folders, run = _folders(smu, out), run_options(seed, engine, jobs, quiet, scheduler, no_cache=no_cache)
+    folders, run = (
+        _folders(smu, out),
+        run_options(seed, engine, jobs, quiet, scheduler, no_cache=no_cache, save_draws=save_draws),
+    )
     for folder in folders:
         check_out(folder, report=None)
     found = {path: coho.samsim_lrps(path, o.overrides(set_), **run) for path in smu if is_samsim_folder(path)}

@@ -2,7 +2,7 @@
 
 from coho_toolkit.cli.running import smu_command
 
-compare = smu_command("compare", "compare_models", "DIC and LOO of the file's stock-recruit models.", report=True)
+compare = smu_command("compare", "compare_models", "How well the file's stock-recruit models predict.", report=True)
 grid = smu_command("grid", "harvest_grid", "Objectives met, over exploitation rates and survivals.", report=True)
 history = smu_command("history", "harvest_history", "The past, replayed under other exploitation rates.", report=True)
 harm = smu_command("harm", "allowable_harm", "Allowable harm: survival and recovery against exploitation.", report=True)

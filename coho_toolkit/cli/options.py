@@ -25,6 +25,7 @@ Jobs = Annotated[
     int | None, typer.Option(min=1, max=1024, help="Cores to use; all by default. Results do not depend on it.")
 ]
 NoCache = Annotated[bool, typer.Option("--no-cache", help="Fit again, and keep no draws. Results do not depend on it.")]
+SaveDraws = Annotated[bool, typer.Option("--save-draws", help="Write each fit's posterior to draws_BENCHMARK.csv.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")]
 Details = Annotated[bool, typer.Option("--details", help="Also print the status by every method.")]
 Language = Annotated[Literal["en", "fr"], typer.Option(help="The language of the report.")]

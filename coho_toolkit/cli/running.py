@@ -8,7 +8,19 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 import coho_toolkit
-from coho_toolkit.cli.options import RESULTS, Engine, Jobs, NoCache, Out, Quiet, Seed, Set, SmuPath, overrides
+from coho_toolkit.cli.options import (
+    RESULTS,
+    Engine,
+    Jobs,
+    NoCache,
+    Out,
+    Quiet,
+    SaveDraws,
+    Seed,
+    Set,
+    SmuPath,
+    overrides,
+)
 
 if TYPE_CHECKING:
     from coho_toolkit.api.running import RunOptions
@@ -29,6 +41,7 @@ def run_options(
     scheduler: str | None = None,
     *,
     no_cache: bool = False,
+    save_draws: bool = False,
 ) -> "RunOptions":
     from coho_toolkit.cli.display import progress_bar
 
@@ -37,6 +50,7 @@ def run_options(
         "engine": engine,
         "jobs": jobs,
         "scheduler": scheduler,
+        "save_draws": save_draws,
         "cache": not no_cache,
         "progress": None if quiet else progress_bar,
     }
@@ -77,6 +91,7 @@ def smu_command(
         details: Annotated[
             bool, typer.Option("--details", help="Also print the status by every method.", hidden=not answers)
         ] = False,
+        save_draws: SaveDraws = False,
         quiet: Quiet = False,
     ) -> None:
         from coho_toolkit.api.saving import check_out
@@ -85,7 +100,7 @@ def smu_command(
         check_out(out, report=report)
         finish(
             getattr(coho_toolkit, function)(
-                load(smu, set_), **run_options(seed, engine, jobs, quiet, no_cache=no_cache)
+                load(smu, set_), **run_options(seed, engine, jobs, quiet, no_cache=no_cache, save_draws=save_draws)
             ),
             out,
             quiet,

@@ -36,6 +36,7 @@ class Context:
     cache: bool = True  # whether posterior draws are kept, and used again
     interval: Interval = USUAL_INTERVAL
     progress: Progress = no_progress
+    save_draws: bool = False
     warnings: list[str] = field(default_factory=list)
     versions: dict[str, str] = field(default_factory=dict)
     _engines: dict[str, StanEngine] = field(default_factory=dict)

@@ -70,12 +70,12 @@ class Design:
         mean = values_of(self.broods[unit], name, covariate).mean()
         return float(np.exp(mean) if covariate.log else mean)
 
-    def departures(self, unit: str) -> dict[str, FloatArray]:
-        """Each covariate less its reference, by brood."""
+    def departures(self, unit: str, broods: Broods | None = None) -> dict[str, FloatArray]:
+        """Each covariate less its reference, in the unit's fitted broods or in these."""
         found = {}
         for name, covariate in self.covariates.items():
             reference = self.reference(unit, name)
-            values = values_of(self.broods[unit], name, covariate)
+            values = values_of(self.broods[unit] if broods is None else broods, name, covariate)
             found[name] = values - (np.log(reference) if covariate.log else reference)
         return found
 

@@ -1,7 +1,7 @@
 """Brood tables as the data of the Stan programs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -51,15 +51,19 @@ class FitData:
 
     def fitted_broods(self, unit: int, walk: FloatArray | None = None) -> FittedBroods:
         """One unit's share of the data, and of a random walk (draw, brood)."""
-        broods, own = self.broods[self.names[unit]], self.unit == unit
-        productivity = None if walk is None else walk[:, own]
+        name = self.names[unit]
+        productivity = None if walk is None else walk[:, self.unit == unit]
+        return replace(self.as_fitted(name, self.broods[name]), productivity=productivity)
+
+    def as_fitted(self, name: str, broods: Broods) -> FittedBroods:
+        """Any broods of a unit, with their survival and covariates about this fit's reference values."""
+        survival = broods.survival if self.with_survival else np.empty((len(broods), 0))
         return FittedBroods(
             broods,
             broods.spawners[None],
             broods.recruits[None],
-            self.log_relative_survival[own],
-            productivity,
-            covariates=self.design.departures(self.names[unit]),
+            np.log(survival) - self.reference_log_survival[self.names.index(name)],
+            covariates=self.design.departures(name, broods),
         )
 
     @cached_property

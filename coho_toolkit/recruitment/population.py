@@ -45,14 +45,16 @@ class FittedBroods:
             return self.broods.age_shares
         return np.asarray(self.broods.age_shares * np.exp(curves.gamma[..., None, None] * self.log_relative_survival))
 
+    def effects(self, curves: Curves) -> FloatArray:
+        """What survival and the covariates add to each brood's log recruits, as (..., brood) from curves (...)."""
+        effects = self.covariate_effects(curves)
+        if self.log_relative_survival.size:
+            effects += np.log(self.survival_effects(curves).sum(axis=-1))
+        return effects
+
     def expected_log_recruits(self, curves: Curves, spawners: FloatArray) -> FloatArray:
         """The mean of each brood's log recruits at constant productivity, as (..., brood) from curves (...)."""
-        expected = np.log(curves[..., None].median_recruits(spawners))
-        if self.log_relative_survival.size:
-            expected += np.log(self.survival_effects(curves).sum(axis=-1))
-        if self.covariates:
-            expected += self.covariate_effects(curves)
-        return np.asarray(expected)
+        return np.asarray(np.log(curves[..., None].median_recruits(spawners)) + self.effects(curves))
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,8 @@ SCALES = {
     "concentration": Scale(Link.EXP),
     "dispersion": Scale(Link.EXP, -0.5),
 }
+# The keys whose quantities can span orders of magnitude, within a posterior or among CUs.
+SPAN_ORDERS = frozenset({"smax", "srep", "beta", "precision", "among_cus", "early_precision", "concentration"})
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,7 @@ class UsedPrior:
     is_default: bool = False
     is_shared: bool = False  # the quantity is one for all the units of the fit
     qualifier: Message | None = None  # what the key alone does not say of the quantity
+    words: Message | None = None  # for a prior on many numbers at once, which `density` cannot describe
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ class Regimes:
     stay_low: FloatArray
     stay_high: FloatArray
 
-    def _moved(self, chance_high: FloatArray | float, steps: int) -> FloatArray:
+    def moved(self, chance_high: FloatArray | float, steps: int) -> FloatArray:
         """The chance of the high regime, some steps after it was this."""
         leave_either = 2 - self.stay_low - self.stay_high
         long_run = (1 - self.stay_low) / leave_either
@@ -54,7 +54,7 @@ class Regimes:
         before = (1 - self.stay_low) / (2 - self.stay_low - self.stay_high)
         for brood in range(len(times)):
             if brood:
-                before = self._moved(chances[:, brood - 1], times[brood] - times[brood - 1])
+                before = self.moved(chances[:, brood - 1], times[brood] - times[brood - 1])
             low, high = np.log1p(-before) + in_low[:, brood], np.log(before) + in_high[:, brood]
             chances[:, brood], log_densities[:, brood] = expit(high - low), np.logaddexp(low, high)
         return chances, log_densities
@@ -66,11 +66,20 @@ class Regimes:
         path[:, -1] = luck[:, -1] < chances[:, -1]
         for brood in reversed(range(len(times) - 1)):
             steps, next_is_high = times[brood + 1] - times[brood], path[:, brood + 1] == 1
-            from_high, from_low = self._moved(1.0, steps), self._moved(0.0, steps)
+            from_high, from_low = self.moved(1.0, steps), self.moved(0.0, steps)
             high = chances[:, brood] * np.where(next_is_high, from_high, 1 - from_high)
             low = (1 - chances[:, brood]) * np.where(next_is_high, from_low, 1 - from_low)
             path[:, brood] = luck[:, brood] * (low + high) < high
         return path
+
+
+def chance_high_next(recruitment: Recruitment, steps: int) -> FloatArray:
+    """By draw, the chance of the high regime some steps after the last fitted brood."""
+    draws, fitted, more = recruitment.draws, recruitment.fitted, recruitment.more_draws
+    assert draws is not None and fitted is not None and fitted.productivity is not None
+    above_low = draws.log_alpha + fitted.productivity[:, -1] - more["log_alpha_low"]
+    chain = Regimes(more["regime_gap"], draws.sigma, more["stay_low"], more["stay_high"])
+    return chain.moved((above_low > chain.gap / 2).astype(float), steps)
 
 
 def if_not_distinct(recruitment: Recruitment, interval: Interval) -> Message | None:

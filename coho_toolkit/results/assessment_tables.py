@@ -15,7 +15,7 @@ from coho_toolkit.lrp.logistic.diagnostics import influence
 from coho_toolkit.lrp.logistic.estimate import LogisticResult
 from coho_toolkit.lrp.projection.drawn_lrps import DrawnLrps
 from coho_toolkit.recruitment.population import Population
-from coho_toolkit.results import abundance_tables, projection_tables
+from coho_toolkit.results import abundance_tables, fit_tables, projection_tables
 from coho_toolkit.results.answer import decide
 from coho_toolkit.results.basis import Basis
 from coho_toolkit.results.frames import Piece, frame
@@ -29,7 +29,6 @@ from coho_toolkit.status.zones import UnitStatus
 from coho_toolkit.verdicts import Interval, Lrp
 
 _CURVE_POINTS = 60
-_CURVE_DRAWS = 2000
 
 
 def tabulate(assessment: Assessment) -> dict[str, pl.DataFrame]:
@@ -41,13 +40,8 @@ def tabulate(assessment: Assessment) -> dict[str, pl.DataFrame]:
         pieces["benchmarks"] = (
             piece for name, each in benchmarks for piece in _estimates(name, each, assessment.logistic_bayes.get(name))
         )
-    if "benchmarks" in steps and any(each.population.fitted() for _, each in benchmarks):
-        pieces["recruitment_fit"] = (
-            piece for name, each in benchmarks for piece in _fitted_broods(name, each.population)
-        )
-        pieces["recruitment_curve"] = (
-            piece for name, each in benchmarks for piece in _fitted_curves(name, each.population, interval)
-        )
+    if "benchmarks" in steps:
+        pieces.update(fit_tables.pieces({name: each.population for name, each in benchmarks}, interval))
     pieces.update(abundance_tables.pieces({name: each.population for name, each in benchmarks}, interval))
     if steps != {"status"}:
         pieces["diagnostics"] = _diagnostics(assessment)
@@ -109,38 +103,12 @@ def _estimates(name: str, benchmark: Benchmark, bayes: BayesResult | None) -> It
             yield {"benchmark": name, **where(unit), **row._asdict(), "in_use": row.estimator == own.estimator}
 
 
-def _fitted_broods(name: str, population: Population) -> Iterator[Piece]:
-    for unit, fitted in population.fitted().items():
-        own = population.recruitment[unit]
-        yield {
-            "benchmark": name,
-            **where(population.unit(unit)),
-            "brood_year": fitted.broods.years,
-            "spawners": fitted.broods.spawners,
-            "recruits": fitted.broods.recruits,
-            "fitted": np.exp(own.expected_log_recruits()),
-            "residual": own.residuals(),
-        }
-
-
-def _fitted_curves(name: str, population: Population, interval: Interval) -> Iterator[Piece]:
-    """At the reference survival: the point estimate, and the posterior's band."""
-    for unit, fitted in population.fitted().items():
-        own = population.recruitment[unit]
-        spawners = np.linspace(0, 1.15 * fitted.broods.spawners.max(), _CURVE_POINTS)
-        piece = {"benchmark": name, **where(population.unit(unit)), "spawners": spawners}
-        if own.draws is not None:
-            every = -(-len(own.draws.beta) // _CURVE_DRAWS)
-            drawn = own.draws[::every, None].recruits(spawners)
-            piece["lower"], piece["upper"] = np.quantile(drawn, interval.quantiles[1:], axis=0)
-        yield {**piece, "recruits": own.point.recruits(spawners)}
-
-
 def _diagnostics(assessment: Assessment) -> Iterator[Piece]:
     for name, benchmark in assessment.benchmarks.items():
         for check in benchmark.diagnostics:
             method = benchmark.population.models[check.cu].method if check.cu else "stock_recruit"
             yield {"benchmark": name, "method": method, **check._asdict()}
+        yield from ({"benchmark": name, "method": "evidence", **check._asdict()} for check in benchmark.evidence)
     for name, result in assessment.logistic.items():
         yield from ({"benchmark": name, "method": "logistic", **check._asdict()} for check in result.diagnostics)
     for name, bayes in assessment.logistic_bayes.items():

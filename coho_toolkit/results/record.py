@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 TOOLKIT = "coho-toolkit"
 INPUTS = "inputs"
+DRAWS_PREFIX = "draws_"
 
 Content = bytes | Callable[[Path], None]  # or what writes a file too large to hold
 

@@ -133,7 +133,32 @@ SCHEMAS = {
             "recruits": pl.Float64,
             "fitted": pl.Float64,
             "residual": pl.Float64,
+            "productivity": pl.Float64,
+            "productivity_lower": pl.Float64,
+            "productivity_upper": pl.Float64,
+            "realised_productivity": pl.Float64,
         }
+    ),
+    "priors": pl.Schema(
+        {
+            "benchmark": pl.String,
+            **UNIT,
+            "parameter": pl.String,
+            "quantity": pl.String,
+            "qualifier": pl.String,
+            "prior": pl.String,
+            "family": pl.String,
+            "first": pl.Float64,
+            "second": pl.Float64,
+            "min": pl.Float64,
+            "max": pl.Float64,
+            "is_default": pl.Boolean,
+            "is_shared": pl.Boolean,
+            "sensitivity": pl.Float64,
+        }
+    ),
+    "posterior_density": pl.Schema(
+        {"benchmark": pl.String, **UNIT, "parameter": pl.String, "value": pl.Float64, "density": pl.Float64}
     ),
     "recruitment_curve": pl.Schema(
         {

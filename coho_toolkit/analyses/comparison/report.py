@@ -38,6 +38,7 @@ def sections(results: Results, t: Language) -> Iterator[Section]:
     ]
     blocks: list[Block] = [
         Table(t("Models, from the lowest DIC"), [t("Benchmark"), *columns.values()], cells),
+        *_ahead(results["comparison"], t),
         *notes.blocks(),
         Paragraph(t("An elpd difference of less than two standard errors does not tell two models apart.")),
     ]
@@ -58,6 +59,24 @@ def sections(results: Results, t: Language) -> Iterator[Section]:
         [*blocks, Figure("predictive", caption, partial(_predictive, broods, t))],
         in_summary=True,
     )
+
+
+def _ahead(comparison: pl.DataFrame, t: Language) -> Iterator[Block]:
+    scored = comparison.drop_nulls("elpd_lfo").sort("elpd_lfo", descending=True)
+    columns = {"elpd_lfo": "elpd LFO", "lfo_difference": t("elpd below the best"), "lfo_difference_se": t("Its SE")}
+    cells = [
+        [
+            row["benchmark"],
+            *("" if row[key] is None else t.digits(f"{row[key]:.1f}") for key in columns),
+            t.digits(f"{row['lfo_rmse']:.2f}"),
+            str(row["lfo_broods"]),
+        ]
+        for row in rows(scored)
+    ]
+    if cells:
+        headings = [t("Benchmark"), *columns.values(), t("Typical log error"), t("Broods")]
+        yield Table(t("Each brood predicted from earlier ones, from the best model"), headings, cells)
+        yield Paragraph(t("Predicting ahead (leave-future-out) is the fair test of models that vary in time."))
 
 
 def _residuals(broods: pl.DataFrame, cus: Sequence[str], t: Language, canvas: "Canvas") -> None:

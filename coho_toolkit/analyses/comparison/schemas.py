@@ -17,6 +17,11 @@ SCHEMAS = {
             "max_pareto_k": pl.Float64,
             "broods": pl.Int64,
             "note": pl.String,
+            "elpd_lfo": pl.Float64,
+            "lfo_difference": pl.Float64,
+            "lfo_difference_se": pl.Float64,
+            "lfo_rmse": pl.Float64,
+            "lfo_broods": pl.Int64,
         }
     ),
     "comparison_broods": pl.Schema(
@@ -30,6 +35,8 @@ SCHEMAS = {
             "lower": pl.Float64,
             "upper": pl.Float64,
             "pareto_k": pl.Float64,
+            "elpd_lfo": pl.Float64,
+            "lfo_error": pl.Float64,
         }
     ),
     "comparison_r2": pl.Schema({"benchmark": pl.String, "cu": pl.String, "r2": pl.Float64}),

@@ -1,11 +1,14 @@
 """A comparison of stock-recruit models as result tables."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
+from coho_toolkit.analyses.comparison.future import FEWEST_BEFORE, Forecast, Forecasts
 from coho_toolkit.analyses.comparison.performance import LEAVE_ONE_OUT, UNRELIABLE_K, Performance
+from coho_toolkit.arrays import FloatArray
 from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.engines.convergence import distrust
 from coho_toolkit.messages import Message, say, sentences
@@ -13,17 +16,30 @@ from coho_toolkit.recruitment.population import Population
 from coho_toolkit.results.frames import Piece, frame
 
 
-def comparison_tables(models: Mapping[str, tuple[Benchmark, Performance]]) -> dict[str, pl.DataFrame]:
+class Compared(NamedTuple):
+    benchmark: Benchmark
+    performance: Performance
+    forecasts: Forecasts
+
+
+def comparison_tables(models: Mapping[str, Compared]) -> dict[str, pl.DataFrame]:
     """Differences are taken only among models of the same broods."""
     rows, broods, by_cu = [], [], []
-    for name, (benchmark, own) in models.items():
-        years = _brood_years(benchmark.population)
-        rivals = [other for each, other in models.values() if _brood_years(each.population) == years]
-        note = _note(benchmark, own, among_all=len(rivals) == len(models))
-        rows.append({"benchmark": name, **_scores(own, rivals), "note": note})
-        for piece in _by_brood(benchmark.population, own):
-            broods.append({"benchmark": name, **piece})
-            by_cu.append({"benchmark": name, "cu": piece["cu"], "r2": _r_squared(benchmark.population, piece)})
+    for name, own in models.items():
+        population = own.benchmark.population
+        rivals = [
+            each for each in models.values() if _brood_years(each.benchmark.population) == _brood_years(population)
+        ]
+        scores = _scores(own.performance, [each.performance for each in rivals])
+        ahead = _scores_ahead(own.forecasts, [each.forecasts for each in rivals])
+        note = sentences(_note(own.benchmark, own.performance, len(rivals) == len(models)), _if_no_score(own.forecasts))
+        rows.append({"benchmark": name, **scores, **ahead, "note": note})
+        for piece in _by_brood(population, own.performance):
+            elpd, error = np.array(
+                [own.forecasts.get((piece["cu"], year), Forecast()) for year in piece["brood_year"]]
+            ).T
+            broods.append({"benchmark": name, **piece, "elpd_lfo": elpd, "lfo_error": error})
+            by_cu.append({"benchmark": name, "cu": piece["cu"], "r2": _r_squared(population, piece)})
     tables = {"comparison": rows, "comparison_broods": broods, "comparison_r2": by_cu}
     return {name: frame(name, pieces) for name, pieces in tables.items()}
 
@@ -47,6 +63,34 @@ def _scores(own: Performance, rivals: Sequence[Performance]) -> Piece:
         "max_pareto_k": own.pareto_k.max(),
         "broods": count,
     }
+
+
+def _elpd_by_year(forecasts: Forecasts) -> FloatArray:
+    _, place = np.unique([year for _, year in forecasts], return_inverse=True)
+    return np.bincount(place, [each.elpd for each in forecasts.values()]).astype(float)
+
+
+def _scores_ahead(own: Forecasts, rivals: Sequence[Forecasts]) -> Piece:
+    """The standard error is over years, as the CUs of one year share their luck."""
+    elpd = _elpd_by_year(own)
+    if not own or np.isnan(elpd).any():
+        return {}
+    difference = elpd - max(map(_elpd_by_year, rivals), key=lambda each: np.nan_to_num(each.sum(), nan=-np.inf))
+    return {
+        "elpd_lfo": elpd.sum(),
+        "lfo_difference": difference.sum(),
+        "lfo_difference_se": np.sqrt(len(elpd) * difference.var(ddof=1)) if len(elpd) > 1 else None,
+        "lfo_rmse": np.sqrt(np.mean([each.error**2 for each in own.values()])),
+        "lfo_broods": len(own),
+    }
+
+
+def _if_no_score(forecasts: Forecasts) -> Message | None:
+    if not forecasts:
+        return say("comparison.too_short", "Predicting ahead needs more than {fewest} broods.", fewest=FEWEST_BEFORE)
+    if failed := sorted({year for (_, year), each in forecasts.items() if np.isnan(each.elpd)}):
+        return say("comparison.no_refit", "It cannot predict {years}: the earlier broods give no fit.", years=failed)
+    return None
 
 
 def _note(benchmark: Benchmark, own: Performance, among_all: bool) -> Message | None:

@@ -114,6 +114,10 @@ class Density(Section):
         whole = self._unbounded()
         return np.where(inside, whole.pdf(values) / (whole.cdf(most) - whole.cdf(least)), 0.0)
 
+    def log_kernel(self, values: FloatArray) -> FloatArray:
+        """The log density of a proper prior inside its bounds, less a constant."""
+        return np.asarray(self._unbounded().logpdf(values))
+
     def quantiles(self, shares: FloatArray) -> FloatArray:
         """The values below which these shares of a proper prior lie."""
         whole = self._unbounded()

@@ -8,6 +8,7 @@ import numpy as np
 from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.engines.stan import Point
 from coho_toolkit.inputs.series import AgeSamples, Broods
+from coho_toolkit.messages import say
 from coho_toolkit.recruitment.curves import Curves, Form, Fraction
 from coho_toolkit.recruitment.population import Abundance, FittedBroods, Maturity, Recruitment
 from coho_toolkit.recruitment.priors import UsedPrior
@@ -15,6 +16,7 @@ from coho_toolkit.recruitment.state_space.coordinates import Fish
 from coho_toolkit.recruitment.state_space.returns import Returns
 from coho_toolkit.recruitment.state_space.sampling import UnitModel
 from coho_toolkit.recruitment.state_space.walk import draw_walk
+from coho_toolkit.recruitment.state_space.worded_priors import worded_priors
 
 
 def reference_period(returns: Returns, chosen: list[int] | None) -> list[int]:
@@ -111,7 +113,10 @@ class Posterior:
         if returns.early == 1:
             values["early_mean"] = np.log((self.fish.spawners[:, 0] + self.fish.catch[:, 0]) / returns.scale)
         priors = {**self.model.scalars.priors, **self.model.scalars.effects}
-        return {name: prior.used(values[name]) for name, prior in priors.items()}
+        used = {name: prior.used(values[name]) for name, prior in priors.items()}
+        if self._walk is not None:
+            used["log_alpha"] = replace(used["log_alpha"], qualifier=say("prior.first_brood", "first brood"))
+        return used | worded_priors(self.model.settings, returns)
 
     @cached_property
     def _broods(self) -> Broods:

@@ -1,0 +1,43 @@
+"""Posterior draws, in the layout of R's posterior package."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from coho_toolkit.arrays import FloatArray
+from coho_toolkit.benchmarks.of_curves import quantities
+from coho_toolkit.benchmarks.types import Benchmark
+from coho_toolkit.recruitment.population import Recruitment
+from coho_toolkit.results.record import DRAWS_PREFIX, Content
+from coho_toolkit.text import file_names
+
+
+def draw_files(benchmarks: Mapping[str, Benchmark]) -> dict[str, Content]:
+    """One file for each benchmark that has a posterior."""
+    sampled = {name: units for name, benchmark in benchmarks.items() if (units := _sampled(benchmark))}
+    return {f"{DRAWS_PREFIX}{stem}.csv": partial(_write, sampled[name]) for name, stem in file_names(sampled).items()}
+
+
+def _sampled(benchmark: Benchmark) -> dict[str, Recruitment]:
+    recruitment = benchmark.population.recruitment
+    return {name: recruitment[name] for name in benchmark.population.fitted() if recruitment[name].draws is not None}
+
+
+def _by_chain(unit: Recruitment) -> dict[str, FloatArray]:
+    """Each quantity as (chain, iteration)."""
+    assert unit.draws is not None and unit.fitted is not None
+    found = {**quantities(unit.draws, bool(unit.fitted.log_relative_survival.size)), **unit.more_draws}
+    return {quantity: np.reshape(draws, (unit.chains, -1)) for quantity, draws in found.items()}
+
+
+def _write(units: Mapping[str, Recruitment], path: Path) -> None:
+    """The fits of a mixed benchmark are cut to the fewest chains and iterations among them."""
+    columns = {f"{key}[{name}]": draws for name, unit in units.items() for key, draws in _by_chain(unit).items()}
+    chains, iterations = np.min([draws.shape for draws in columns.values()], axis=0)
+    chain, iteration = np.indices((chains, iterations)).reshape(2, -1) + 1
+    table = {".chain": chain, ".iteration": iteration, ".draw": np.arange(chain.size) + 1}
+    table |= {name: draws[:chains, :iterations].ravel() for name, draws in columns.items()}
+    pl.DataFrame(table).fill_nan(None).write_csv(path)
