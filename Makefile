@@ -50,8 +50,9 @@ messages: .venv/run ## Bring the French catalogues up to date with the code
 bench: .venv/dev rpy2 ## Measure speed and memory
 	$(BIN)/python -m perf
 
-study: .venv/dev ## The simulation study of the logistic LRPs
+study: .venv/dev ## The simulation studies of the logistic LRPs and of the state-space model
 	$(BIN)/python -m perf.study
+	$(BIN)/python -m perf.returns
 
 lock: .venv/dev ## Pin the dependencies again
 	$(BIN)/python -m pip install --quiet uv

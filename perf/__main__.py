@@ -16,6 +16,7 @@ BENCHMARKS = (
     "retrospective",
     "harvest_grid",
     "policies",
+    "state_space",
     "sizes",
     "audit",
 )

@@ -9,7 +9,16 @@ from pydantic import BaseModel
 from support import EXAMPLE, ROOT, run
 
 import coho_toolkit as coho
-from coho_toolkit.inputs.settings import benchmarks, covariates, files, harvest, projection, smu, stock_recruit
+from coho_toolkit.inputs.settings import (
+    benchmarks,
+    covariates,
+    files,
+    harvest,
+    projection,
+    smu,
+    state_space,
+    stock_recruit,
+)
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -50,7 +59,7 @@ def test_the_scenario_example_is_valid():
 
 def test_every_key_is_in_the_reference():
     text = (ROOT / "docs" / "smu-toml.md").read_text(encoding="utf-8")
-    modules = (benchmarks, covariates, files, harvest, projection, smu, stock_recruit)
+    modules = (benchmarks, covariates, files, harvest, projection, smu, state_space, stock_recruit)
     models = [
         each
         for module in modules

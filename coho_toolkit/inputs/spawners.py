@@ -211,7 +211,8 @@ def sum_counts(
     counted = counts.years[chosen & np.isfinite(counts.spawners)]
     if not counted.size:
         raise InputError(f"{counts.place}: no count is left. Check the file, first_year, last_year and cus.")
-    first, last = int(counted.min()), int(counted.max())
+    estimated = counts.years[chosen & (counts.catch > 0) & settings.estimates_counts]
+    first, last = int(counted.min()), int(max([counted.max(), *estimated]))
     if last - first >= limits.YEAR_SPAN:
         raise InputError(
             f"{counts.place}: its years run from {first} to {last}, past the limit of {limits.YEAR_SPAN:,} years. "
@@ -238,7 +239,7 @@ def sum_counts(
     catch_cv = cv_of(catch, summed(variance_of(counts.catch, counts.catch_cv)))
     finest = Series(years, units, spawners, catch, summed(counts.left_out.astype(float)) > 0, spawners_cv, catch_cv)
     _report_absent_sites(counts, {key: set(years[present[:, column]]) for key, column in column_of.items()}, notices)
-    finest = _with_lines(finest, oldest_age)
+    finest = _with_lines(finest, oldest_age, settings.estimates_counts)
     _report_lines(finest, counts.place, notices)
     _report_gaps(finest, counts.place, settings, notices)
     notices += age_of_answer(counts.place, finest, last_row)
@@ -250,8 +251,11 @@ def sum_counts(
     return with_every_cv(cus, settings.spawners, counts.place, [] if by_part else notices), parts
 
 
-def _with_lines(series: Series, oldest_age: int) -> Series:
-    """Pink lines marked, with no count in the years when they do not exist, nor such a year at either end."""
+def _with_lines(series: Series, oldest_age: int, keep_fished: bool) -> Series:
+    """Pink lines marked, with no count in the years when they do not exist, nor such a year at either end.
+
+    With `keep_fished`, later years that have a catch but no count stay.
+    """
     lines = pink_lines(series.years, series.counts, oldest_age)
     if not any(lines):
         return series
@@ -259,7 +263,8 @@ def _with_lines(series: Series, oldest_age: int) -> Series:
     exists = np.column_stack([unit.spawns_in(series.years) for unit in units])
     marked = replace(series, units=units, counts=np.where(exists, series.counts, np.nan))
     counted = series.years[np.isfinite(marked.counts).any(axis=1)]
-    return marked.select(marked.within([counted[0], counted[-1]]), (unit.cu for unit in units))
+    fished = series.years[(exists & (series.catch > 0) & keep_fished).any(axis=1)]
+    return marked.select(marked.within([counted[0], max([counted[-1], *fished])]), (unit.cu for unit in units))
 
 
 def _report_lines(series: Series, place: str, notices: list[Message]) -> None:
@@ -318,6 +323,16 @@ def _report_gaps(series: Series, place: str, settings: Settings, notices: list[M
         if (missing := blank & unit.spawns_in(series.years)).any()
     ]
     if not gaps:
+        return
+    if settings.estimates_counts:
+        notices.append(
+            say(
+                "spawners.gaps_estimated",
+                "{place}: counts are missing, which only a state-space model estimates: {gaps}.",
+                place=place,
+                gaps=gaps,
+            )
+        )
         return
     finding = say(
         "spawners.gaps",

@@ -18,6 +18,7 @@ from coho_toolkit.report.projection import projection
 from coho_toolkit.report.provenance import provenance
 from coho_toolkit.report.recruitment import recruitment
 from coho_toolkit.report.reference_points import benchmarks, reference_points
+from coho_toolkit.report.state_space import state_space
 from coho_toolkit.report.status import figures_of_the_basis, rapid_metrics
 from coho_toolkit.report.stock import stock
 from coho_toolkit.report.terms import terms
@@ -27,7 +28,7 @@ from coho_toolkit.results.record import Results
 
 Builder = Callable[[Results, Language], Iterable[Section]]
 
-_METHODS: tuple[Builder, ...] = (benchmarks, logistic, projection, rapid_metrics, kobe, recruitment)
+_METHODS: tuple[Builder, ...] = (benchmarks, logistic, projection, rapid_metrics, kobe, state_space, recruitment)
 
 
 def sections(results: Results, t: Language) -> list[Section]:

@@ -36,7 +36,8 @@ def _row(declared: Declared, unit: str, statuses: pl.DataFrame, t: Language) -> 
         return [unit, "", "0", "", "", "", "", ""]
     first, last = counted["year"][0], counted["year"][-1]
     gaps = statuses.filter(pl.col("year") >= first).height - counted.height
-    spawners = counted["spawners"]
+    modelled = where(with_unit(declared.results["abundance"]), benchmark=statuses["benchmark"][0], unit=unit)
+    spawners = where(modelled, quantity="spawners")["observed"] if modelled.height else counted["spawners"]
     fitted = where(with_unit(declared.results["recruitment_fit"]), benchmark=statuses["benchmark"][0], unit=unit)
     return [
         unit,

@@ -38,6 +38,10 @@ def _sources(declared: Declared, t: Language) -> Iterator[str]:
         yield t("Chances allow for the stated error in the counts, but not for any bias in them.")
     else:
         yield t("Counts are taken as exact. Any error in them makes the status less sure than is stated here.")
+    if where(declared.results["abundance"], benchmark=declared.units["benchmark"][0]).height:
+        yield t(
+            "Spawners and catches here are the model's estimates. Where there was no count, they rest on its curve."
+        )
     if where(benchmarks, estimator="fixed").height:
         yield t("Benchmarks that were given as numbers are taken as exact.")
     if where(benchmarks, estimator="empirical").height:

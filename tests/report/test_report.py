@@ -6,6 +6,7 @@ import zipfile
 
 import polars as pl
 import pytest
+from returning import BRIEF, SIMULATED
 from support import EXAMPLE, QUICK, ROOT, fixed, ricker, run, simulated_broods, write_smu
 
 import coho_toolkit as coho
@@ -42,6 +43,7 @@ KINDS = {
     "retro": lambda _: coho.retrospective(
         coho.load_smu(EXAMPLE, {"benchmarks.ricker.sampling": QUICK}), first_year=2015, drop_cus=1, methods=["logistic"]
     ),
+    "state space": lambda _: coho.assess(coho.load_smu(SIMULATED, {"benchmarks.state_space.sampling": BRIEF})),
     "compare": lambda _: coho.compare_models(harvest_smu()),
     "grid": lambda _: coho.harvest_grid(harvest_smu()),
     "history": lambda _: coho.harvest_history(harvest_smu()),

@@ -118,6 +118,11 @@ class Settings(Section):
         return list(dict.fromkeys(headings))
 
     @property
+    def estimates_counts(self) -> bool:
+        """Whether some benchmark has a model that estimates the spawners of years with no count."""
+        return any(isinstance(part, StateSpace) for each in self.benchmarks.values() for part in parts_of(each))
+
+    @property
     def recruits_are_optional(self) -> bool:
         """Whether [recruits] is there to give covariates to state-space models, which estimate the recruits."""
         parts = [part for benchmark in self.benchmarks.values() for part in parts_of(benchmark)]

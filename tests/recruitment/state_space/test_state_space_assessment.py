@@ -1,8 +1,11 @@
 """The bundled simulated example: its truth is recovered, and status and every LRP work from its Population."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 import pytest
+from matplotlib.figure import Figure
 from pytest import approx
 from returning import BRIEF, EXACT, ONE_AGE, SIMULATED, posterior, state_space, surveyed
 from support import one, pick, read
@@ -10,10 +13,10 @@ from support import one, pick, read
 import coho_toolkit as coho
 from coho_toolkit.benchmarks.compute import compute_benchmark
 from coho_toolkit.engines.context import Context
+from coho_toolkit.report.language import Language
+from coho_toolkit.report.state_space import state_space as state_space_report
 from perf.returns import coverage
 from perf.returns.stocks import write
-
-CUS = ["Aerial", "Remote", "Weir"]
 
 
 def example(**overrides):
@@ -116,6 +119,36 @@ def test_an_earlier_year_sees_no_later_data(tmp_path):
     then = write(tmp_path / "then", {"spawners": observed.spawners.head(18)}, **settings)
     now = write(tmp_path / "now", {"spawners": observed.spawners}, last_year=2017, **settings)
     assert coho.estimate_benchmarks(now)["benchmarks"].equals(coho.estimate_benchmarks(then)["benchmarks"])
+
+
+@pytest.mark.parametrize("age", [2, 3])
+def test_a_last_year_with_a_catch_but_no_count_is_assessed(tmp_path, age):
+    counts = surveyed(replace(ONE_AGE, ages=(age,)), replace(EXACT, spawners_cv=0.2)).spawners
+    counts = counts.gather_every(2 if age == 2 else 1)  # a pink line
+    counts = counts.with_columns(spawners=pl.when(pl.col("year") < 2024).then("spawners"))
+    smu = write(tmp_path, {"spawners": counts}, generation=1, ages={"age": age}, benchmarks={"fit": state_space()})
+    last = one(coho.assess(smu)["cu_status"], year=2024)
+    assert last["estimated"]
+    assert last["status"] != "unknown"
+
+
+def test_the_figures_show_each_cu_once_with_its_counts_and_its_gaps(results):
+    twice = {
+        name: pl.concat([results[name].with_columns(benchmark=pl.lit("other")), results[name]])
+        for name in ("abundance", "age_fit")
+    }
+    (section,) = state_space_report(replace(results, tables={**results.tables, **twice}), Language())
+    spawners, ages, checks = section.blocks[:3]
+    assert '"state_space"' in spawners.caption
+    assert "95% limits" in ages.caption
+    assert checks.rows[0][0] == "Largest R-hat"
+    spawners.draw(canvas := Figure())
+    lines = {line.get_label(): line for line in canvas.axes[0].lines}
+    counts = pick(read(SIMULATED / "spawners.csv"), cu="Aerial")
+    assert lines["Counted"].get_ydata() == approx(counts["spawners"].to_numpy(), nan_ok=True)
+    assert lines["No count"].get_xdata().tolist() == pick(counts, spawners=None)["year"].to_list()
+    ages.draw(canvas := Figure())
+    assert len(canvas.axes) == 3 * 3
 
 
 def test_the_brood_table_of_the_coverage_study_is_true_where_counts_are_exact():
