@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
-from coho_toolkit.api.running import PathLike, RunOptions, as_smu, draws_if_wanted, results_of, running
+from coho_toolkit.api.running import PathLike, RunOptions, as_smu, results_of, running
 from coho_toolkit.assessment import Assessment, Step, run_assessment, steps_asked_for
 from coho_toolkit.engines.context import Context
 from coho_toolkit.errors import InputError
@@ -111,5 +111,6 @@ def assessment_results(command: str, assessment: Assessment, context: Context) -
         if result.resolved:
             estimated.setdefault("projection", {}).setdefault(result.scenario, {})[result.benchmark] = result.resolved
     attachments = trajectory_files(smu, assessment.projections) if saved else {}
-    attachments |= draws_if_wanted(assessment.benchmarks, context)
-    return results_of(command, smu, context, tabulate(assessment), attachments, estimated_settings=estimated)
+    return results_of(
+        command, smu, context, tabulate(assessment), attachments, assessment.benchmarks, estimated_settings=estimated
+    )

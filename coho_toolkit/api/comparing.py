@@ -5,7 +5,7 @@ from typing import Unpack
 from coho_toolkit.analyses.comparison.future import forecasts
 from coho_toolkit.analyses.comparison.performance import performance
 from coho_toolkit.analyses.comparison.tables import Compared, comparison_tables
-from coho_toolkit.api.running import PathLike, RunOptions, as_smu, draws_if_wanted, results_of, running
+from coho_toolkit.api.running import PathLike, RunOptions, as_smu, results_of, running
 from coho_toolkit.assessment import run_assessment
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.smu import Smu
@@ -37,5 +37,4 @@ def compare_models(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Result
         if not models:
             raise InputError(f'{smu.source}: there is no fit to compare. Add benchmarks with method = "stock_recruit".')
         tables = {**comparison_tables(models), **tabulate(assessment)}
-        draws = draws_if_wanted(assessment.benchmarks, context)
-        return results_of("compare", smu, context, tables, draws, papers=["2019/001"])
+        return results_of("compare", smu, context, tables, fitted=assessment.benchmarks, papers=["2019/001"])

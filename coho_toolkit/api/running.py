@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
+from functools import partial
 from typing import Any, TypedDict
 
 import polars as pl
@@ -14,8 +15,8 @@ from coho_toolkit.inputs.loading import load_smu
 from coho_toolkit.inputs.smu import Smu, Source
 from coho_toolkit.inputs.understood import for_record, warnings_among
 from coho_toolkit.messages import say
-from coho_toolkit.results.draws import draw_files
-from coho_toolkit.results.record import DRAWS_PREFIX, Content, Results, copies_of_inputs, make_record, new_results
+from coho_toolkit.results.draws import draw_file_names, posteriors_of, write_draws
+from coho_toolkit.results.record import Content, Results, copies_of_inputs, make_record, new_results
 from coho_toolkit.verdicts import Interval
 
 PathLike = str | os.PathLike[str]
@@ -55,20 +56,21 @@ def running(source: Source, options: RunOptions) -> Iterator[Context]:
         yield context
 
 
-def draws_if_wanted(benchmarks: Mapping[str, Benchmark], context: Context) -> dict[str, Content]:
-    return draw_files(benchmarks) if context.save_draws else {}
-
-
 def results_of(
     command: str,
     source: Source,
     context: Context,
     tables: Mapping[str, pl.DataFrame],
     attachments: Mapping[str, Content] | None = None,
+    fitted: Mapping[str, Benchmark] | None = None,
     **more: Any,
 ) -> Results:
     """Tables with their run.json, and a copy of the inputs from which the run can be repeated."""
-    if context.save_draws and not any(name.startswith(DRAWS_PREFIX) for name in attachments or ()):
+    posteriors, attached = posteriors_of(fitted or {}), dict(attachments or {})
+    if context.save_draws and posteriors:
+        more["draws"] = draw_file_names(posteriors)
+        attached |= {file: partial(write_draws, posteriors[name]) for name, file in more["draws"].items()}
+    elif context.save_draws:
         context.warn(say("draws.none", "No draws were saved: this run gave no stock-recruit posterior."))
     record = make_record(
         command,
@@ -84,4 +86,4 @@ def results_of(
         **more,
     )
     document = source.document and {**source.document, "seed": context.seed}
-    return new_results(tables, record, {**copies_of_inputs(source.files, document), **(attachments or {})})
+    return new_results(tables, record, {**copies_of_inputs(source.files, document), **attached}, posteriors)

@@ -3,7 +3,7 @@
 from typing import Unpack
 
 from coho_toolkit.analyses.tradeoff.tables import tradeoff_rows
-from coho_toolkit.api.running import PathLike, RunOptions, as_smu, draws_if_wanted, results_of, running
+from coho_toolkit.api.running import PathLike, RunOptions, as_smu, results_of, running
 from coho_toolkit.assessment import run_assessment
 from coho_toolkit.errors import CannotError, InputError
 from coho_toolkit.inputs.smu import Smu
@@ -38,4 +38,4 @@ def harvest_tradeoff(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Resu
         for refusal in refusals:
             context.warn(refusal)
         tables = {**tables_of(pieces), **tabulate(assessment)}
-        return results_of("harvest tradeoff", smu, context, tables, draws_if_wanted(assessment.benchmarks, context))
+        return results_of("harvest tradeoff", smu, context, tables, fitted=assessment.benchmarks)

@@ -82,7 +82,7 @@ def annual_update(
         tables["diff"], more = changes_since(editions[previous], results, loaded, options)
         warnings += more
     record = {**results.record, "warnings": warnings, "previous": editions[previous].name if previous else None}
-    results = new_results(tables, record, results.attachments)
+    results = new_results(tables, record, results.attachments, results.posteriors)
     folder = _next_edition(archive, year)
     save_results(results, folder, report=True, language=language, jobs=options.get("jobs"))
     return Update(results, folder, True)

@@ -43,6 +43,8 @@ def _settle_layout(canvas: Canvas) -> None:
     for axis in (axis for panel in canvas.axes for axis in (panel.xaxis, panel.yaxis)):
         if not axis.get_label_text():
             axis.set_label_coords(0.5, 0.5)  # or every tick would be measured, again and again, to place nothing
+    for spine in (spine for panel in canvas.axes for spine in panel.spines.values()):
+        spine.set_in_layout(False)  # they take no room of their own, and each would work out the ticks again
     if layout := canvas.get_layout_engine():
         layout.execute(canvas)
     canvas.set_layout_engine("none")

@@ -11,14 +11,21 @@ from coho_toolkit.arrays import FloatArray
 from coho_toolkit.benchmarks.of_curves import quantities
 from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.recruitment.population import Recruitment
-from coho_toolkit.results.record import DRAWS_PREFIX, Content
+from coho_toolkit.results.record import Posterior
 from coho_toolkit.text import file_names
 
 
-def draw_files(benchmarks: Mapping[str, Benchmark]) -> dict[str, Content]:
-    """One file for each benchmark that has a posterior."""
-    sampled = {name: units for name, benchmark in benchmarks.items() if (units := _sampled(benchmark))}
-    return {f"{DRAWS_PREFIX}{stem}.csv": partial(_write, sampled[name]) for name, stem in file_names(sampled).items()}
+def posteriors_of(benchmarks: Mapping[str, Benchmark]) -> dict[str, Posterior]:
+    """One for each benchmark that has a posterior."""
+    return {name: partial(_table, units) for name, benchmark in benchmarks.items() if (units := _sampled(benchmark))}
+
+
+def draw_file_names(posteriors: Mapping[str, Posterior]) -> dict[str, str]:
+    return {name: f"draws_{stem}.csv" for name, stem in file_names(posteriors).items()}
+
+
+def write_draws(posterior: Posterior, path: Path) -> None:
+    posterior().write_csv(path)
 
 
 def _sampled(benchmark: Benchmark) -> dict[str, Recruitment]:
@@ -33,11 +40,11 @@ def _by_chain(unit: Recruitment) -> dict[str, FloatArray]:
     return {quantity: np.reshape(draws, (unit.chains, -1)) for quantity, draws in found.items()}
 
 
-def _write(units: Mapping[str, Recruitment], path: Path) -> None:
+def _table(units: Mapping[str, Recruitment]) -> pl.DataFrame:
     """The fits of a mixed benchmark are cut to the fewest chains and iterations among them."""
     columns = {f"{key}[{name}]": draws for name, unit in units.items() for key, draws in _by_chain(unit).items()}
     chains, iterations = np.min([draws.shape for draws in columns.values()], axis=0)
     chain, iteration = np.indices((chains, iterations)).reshape(2, -1) + 1
     table = {".chain": chain, ".iteration": iteration, ".draw": np.arange(chain.size) + 1}
     table |= {name: draws[:chains, :iterations].ravel() for name, draws in columns.items()}
-    pl.DataFrame(table).fill_nan(None).write_csv(path)
+    return pl.DataFrame(table).fill_nan(None)

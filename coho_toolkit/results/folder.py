@@ -5,6 +5,7 @@ import json
 import os
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -227,7 +228,20 @@ def _results_in(folder: Path) -> Results:
         record["warnings"].append(
             say("folder.changed", "These files were changed after the run: {files}.", files=changed)
         )
-    return Results(migrated(tables, record), record, messages=messages)
+    posteriors = {
+        benchmark: partial(_stored_draws, folder.resolve() / file, record["files"][file])
+        for benchmark, file in record.get("draws", {}).items()
+        if file in record["files"] and swap.stays_inside(file)
+    }
+    return Results(migrated(tables, record), record, messages=messages, posteriors=posteriors)
+
+
+def _stored_draws(file: Path, digest: str) -> pl.DataFrame:
+    """They are read only when asked for, so by then they may be those of another run."""
+    content = file.read_bytes() if file.is_file() else b""
+    if sha256(content) != digest:
+        raise InputError(f"{file}: missing, or changed since the run. Read the folder again, or run with --save-draws.")
+    return pl.read_csv(content, infer_schema=False).cast(pl.Float64)
 
 
 def _messages_file(folder: Path) -> bytes:

@@ -12,9 +12,12 @@ from typing import TYPE_CHECKING, Any, Literal
 import polars as pl
 import tomli_w
 
+from coho_toolkit.arrays import FloatArray
+from coho_toolkit.errors import InputError
 from coho_toolkit.messages import Message
 from coho_toolkit.results.frames import frame, messages_in
 from coho_toolkit.results.stored_messages import by_english
+from coho_toolkit.text import did_you_mean
 from coho_toolkit.verdicts import USUAL_INTERVAL
 from coho_toolkit.version import __version__
 
@@ -25,9 +28,9 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 TOOLKIT = "coho-toolkit"
 INPUTS = "inputs"
-DRAWS_PREFIX = "draws_"
 
 Content = bytes | Callable[[Path], None]  # or what writes a file too large to hold
+Posterior = Callable[[], pl.DataFrame]  # what makes the table of draws_BENCHMARK.csv
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Results:
     record: Mapping[str, Any]
     attachments: Mapping[str, Content] = field(default_factory=dict, repr=False)
     messages: Mapping[str, Message] | None = field(default=None, repr=False)  # by their English; None if none were kept
+    posteriors: Mapping[str, Posterior] = field(default_factory=dict, repr=False)  # by benchmark
 
     def __getitem__(self, name: str) -> pl.DataFrame:
         """A table; one with no rows if this command does not write it."""
@@ -48,6 +52,18 @@ class Results:
         from coho_toolkit.results.as_pandas import as_pandas
 
         return as_pandas(self[name])
+
+    def draws(self, benchmark: str) -> dict[str, FloatArray]:
+        """A benchmark's posterior as ArviZ takes it: an array (chain, draw) for each name such as "sgen[CU]"."""
+        if benchmark not in self.posteriors:
+            cure = "Only stock-recruit fits have them, and a result folder only if its run had --save-draws."
+            raise InputError(
+                f'These results have no draws of "{benchmark}". '
+                f"{did_you_mean(benchmark, self.posteriors) if self.posteriors else cure}"
+            )
+        table = self.posteriors[benchmark]().sort(".chain", ".iteration")
+        chains, quantities = table[".chain"].n_unique(), table.drop(".chain", ".iteration", ".draw")
+        return {each.name: each.to_numpy(writable=True).reshape(chains, -1) for each in quantities.iter_columns()}
 
     @property
     def figures(self) -> dict[str, str]:
@@ -78,13 +94,16 @@ class Results:
 
 
 def new_results(
-    tables: Mapping[str, pl.DataFrame], record: Mapping[str, Any], attachments: Mapping[str, Content] | None = None
+    tables: Mapping[str, pl.DataFrame],
+    record: Mapping[str, Any],
+    attachments: Mapping[str, Content] | None = None,
+    posteriors: Mapping[str, Posterior] | None = None,
 ) -> Results:
     """The results of a run, with the messages of its warnings and of its tables, as `frame` made them."""
     messages = by_english(record["warnings"])
     for table in tables.values():
         messages.update(messages_in(table))
-    return Results(tables, record, attachments or {}, messages)
+    return Results(tables, record, attachments or {}, messages, posteriors or {})
 
 
 def sha256(content: bytes | Path) -> str:

@@ -2,8 +2,10 @@
 
 import matplotlib
 import matplotlib.figure
+import numpy as np
 import pytest
-from support import fixed, long_table
+from arviz_stats.base import array_stats
+from support import fixed, long_table, one, ricker, simulated_broods
 
 import coho_toolkit as coho
 
@@ -48,3 +50,31 @@ def test_each_figure_of_the_report_can_be_restyled(smu, tmp_path):
     assert dict(matplotlib.rcParams) == settings
     with pytest.raises(coho.InputError, match='Did you mean "spawners"'):
         stored.figure("spawner")
+
+
+def test_draws_come_by_chain_as_arviz_takes_them(example):
+    draws = example.draws("ricker")
+    sgen = one(example["benchmarks"], benchmark="ricker", cu="Fraser Canyon", quantity="sgen", estimator="posterior")
+    assert draws["sgen[Fraser Canyon]"].shape == (4, 2500)
+    assert np.nanmedian(draws["sgen[Fraser Canyon]"]) == pytest.approx(sgen["estimate"])
+    worst = one(example["diagnostics"], benchmark="ricker", name="max_rhat")["value"]
+    sampled = [each for name, each in draws.items() if name.startswith(("sigma[", "gamma["))]
+    assert 0.99 < max(map(array_stats.rhat, sampled)) <= worst + 1e-4
+    with pytest.raises(coho.InputError, match='Did you mean "ricker"'):
+        example.draws("riker")
+
+
+def test_a_folder_gives_the_same_draws_only_while_they_are_its_own(tmp_path):
+    benchmarks = {"a b": ricker()["ricker"], "a-b": ricker(bias_correction=False)["ricker"]}
+    smu = coho.make_smu({"name": "Test", "generation": 1, "benchmarks": benchmarks}, recruits=simulated_broods())
+    results = coho.estimate_benchmarks(smu, save_draws=True)
+    coho.save_results(results, tmp_path)
+    stored = coho.read_results(tmp_path)
+    for name in benchmarks:
+        np.testing.assert_equal(stored.draws(name), results.draws(name))
+    coho.save_results(coho.estimate_benchmarks(smu, save_draws=True, seed=2), tmp_path)
+    with pytest.raises(coho.InputError, match="changed since the run"):
+        stored.draws("a b")
+    coho.save_results(coho.estimate_benchmarks(smu), tmp_path)
+    with pytest.raises(coho.InputError, match="--save-draws"):
+        coho.read_results(tmp_path).draws("a b")
