@@ -9,13 +9,14 @@ from coho_toolkit.recruitment.state_space.returns import Returns
 
 
 def worded_priors(settings: StateSpace, returns: Returns) -> dict[str, UsedPrior]:
-    priors, words = settings.priors, {"harvest_rate": _harvest_rate(settings)}
-    if priors.maturity == "stick_breaking":
+    priors, words = settings.priors, {"harvest_rate": _harvest_rate(settings, returns.name)}
+    maturity = priors.maturity_of(returns.name)
+    if maturity == "stick_breaking":
         words["maturity"] = say(
             "prior.stick_breaking", "flat on each age's share of the fish that have not yet matured"
         )
     else:
-        words["maturity"] = say("prior.dirichlet", "Dirichlet with weight {weight:g}", weight=priors.maturity)
+        words["maturity"] = say("prior.dirichlet", "Dirichlet with weight {weight:g}", weight=maturity)
     if len(returns.ages) == 1:
         del words["maturity"]
     if (sd := for_unit(priors.residual_before_sd, returns.name)) is not None:
@@ -26,8 +27,8 @@ def worded_priors(settings: StateSpace, returns: Returns) -> dict[str, UsedPrior
     }
 
 
-def _harvest_rate(settings: StateSpace) -> Message:
-    prior = settings.priors.harvest_rate
+def _harvest_rate(settings: StateSpace, name: str) -> Message:
+    prior = settings.priors.harvest_rate_of(name)
     if isinstance(prior, HarvestShapes):
         return Density(family="beta", first=prior.a, second=prior.b).in_words()
     if prior == "pooled":
