@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from coho_toolkit.api.doctor import inspect_install
     from coho_toolkit.api.from_files import infill_streams, make_brood_table, rapid_status_from_files
     from coho_toolkit.api.harvesting import allowable_harm, harvest_grid, harvest_history
+    from coho_toolkit.api.outlook import outlook
     from coho_toolkit.api.regional import harvest_policies, meta_analysis
     from coho_toolkit.api.saving import save_results, write_report
     from coho_toolkit.api.starting import check_smu, init_smu
@@ -71,6 +72,7 @@ __all__ = [
     "make_brood_table",
     "make_smu",
     "meta_analysis",
+    "outlook",
     "projection_lrps",
     "rapid_status_from_files",
     "read_results",
@@ -91,6 +93,7 @@ _HOMES = {
     "api.checking": "cross_check retrospective",
     "api.comparing": "compare_models",
     "api.diffing": "diff_results",
+    "api.outlook": "outlook",
     "api.tradeoff": "harvest_tradeoff",
     "api.updating": "annual_update",
     "api.regional": "harvest_policies meta_analysis",

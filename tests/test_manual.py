@@ -14,6 +14,7 @@ from coho_toolkit.inputs.settings import (
     covariates,
     files,
     harvest,
+    outlook,
     projection,
     smu,
     state_space,
@@ -58,15 +59,16 @@ def test_the_scenario_example_is_valid():
 
 
 def test_every_key_is_in_the_reference():
-    text = (ROOT / "docs" / "smu-toml.md").read_text(encoding="utf-8")
-    modules = (benchmarks, covariates, files, harvest, projection, smu, state_space, stock_recruit)
+    text = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in ("smu-toml.md", "outlook.md"))
+    modules = (benchmarks, covariates, files, harvest, outlook, projection, smu, state_space, stock_recruit)
     models = [
         each
         for module in modules
         for each in vars(module).values()
         if isinstance(each, type) and issubclass(each, BaseModel) and each is not stock_recruit.Density
     ]
-    keys = {key for model in models if "regional" not in model.__module__ for key in model.model_fields}
+    fields = [each for model in models if "regional" not in model.__module__ for each in model.model_fields.items()]
+    keys = {field.alias or key for key, field in fields}
     assert {key for key in keys if not re.search(rf"\b{key}\b", text)} == set()
 
 

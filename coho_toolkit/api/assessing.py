@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
+import polars as pl
+
 from coho_toolkit.api.running import PathLike, RunOptions, as_smu, results_of, running
 from coho_toolkit.assessment import Assessment, Step, run_assessment, steps_asked_for
 from coho_toolkit.engines.context import Context
@@ -24,7 +26,7 @@ _STEP_OF_METHOD: dict[str, list[Step]] = {
 
 
 def assess(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Results:
-    """Everything that the SMU's file asks for: benchmarks, status and LRPs."""
+    """Everything that the SMU's file asks for: benchmarks, status, LRPs and the outlook."""
     smu = as_smu(smu)
     return _run("assess", smu, steps_asked_for(smu), options)
 
@@ -111,6 +113,30 @@ def assessment_results(command: str, assessment: Assessment, context: Context) -
         if result.resolved:
             estimated.setdefault("projection", {}).setdefault(result.scenario, {})[result.benchmark] = result.resolved
     attachments = trajectory_files(smu, assessment.projections) if saved else {}
-    return results_of(
-        command, smu, context, tabulate(assessment), attachments, assessment.benchmarks, estimated_settings=estimated
-    )
+    tables = tabulate(assessment) if command != "outlook" else _behind_an_outlook(assessment)
+    if command in ("assess", "outlook") and smu.outlooks:
+        more, estimated["outlook"] = _outlook(assessment, context, is_required=command == "outlook")
+        tables.update(more)
+    return results_of(command, smu, context, tables, attachments, assessment.benchmarks, estimated_settings=estimated)
+
+
+def _behind_an_outlook(assessment: Assessment) -> dict[str, pl.DataFrame]:
+    """The benchmarks that score it, and the checks of their fits."""
+    tables = tabulate(replace(assessment, steps=["benchmarks"], logistic={}, logistic_bayes={}, projections=[]))
+    return {name: tables[name] for name in ("benchmarks", "diagnostics")}
+
+
+def _outlook(
+    assessment: Assessment, context: Context, is_required: bool
+) -> tuple[dict[str, pl.DataFrame], dict[str, Any]]:
+    """Its tables, and the values that each scenario took from the data."""
+    from coho_toolkit.analyses.outlook.scenarios import planned_scenarios, run_scenarios
+    from coho_toolkit.analyses.outlook.tables import outlook_tables
+
+    scenarios, refusals = planned_scenarios(assessment, context)
+    if is_required and not scenarios:
+        raise InputError(*(f"{assessment.smu.source}: {refusal}" for refusal in refusals))
+    for refusal in refusals:
+        context.warn(refusal)
+    tables = outlook_tables(run_scenarios(scenarios, context)) if scenarios else {}
+    return tables, {each.name: each.resolved for each in scenarios}

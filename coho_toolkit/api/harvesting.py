@@ -7,7 +7,7 @@ from coho_toolkit.analyses.harm import model as harm
 from coho_toolkit.analyses.harm import tables as harm_tables
 from coho_toolkit.analyses.harvest import grid, history
 from coho_toolkit.analyses.harvest import tables as harvest_tables
-from coho_toolkit.analyses.harvest.models import Model, usable_models
+from coho_toolkit.analyses.harvest.models import GRID, HISTORY, Model, usable_models
 from coho_toolkit.analyses.harvest.objectives import Target, targets
 from coho_toolkit.api.running import PathLike, RunOptions, as_smu, results_of, running
 from coho_toolkit.assessment import Assessment
@@ -16,6 +16,7 @@ from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.settings.harvest import Harvest
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.messages import say
+from coho_toolkit.recruitment.support import Use
 from coho_toolkit.results.assessment_tables import tabulate
 from coho_toolkit.results.frames import Named, tables_of
 from coho_toolkit.results.record import Results
@@ -30,7 +31,7 @@ def harvest_grid(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Results:
         plan = grid.plan_grid(smu, model, settings, goals, context)
         return harvest_tables.grid(plan, grid.run_grid(plan, context))
 
-    return _for_each_model("harvest grid", as_smu(smu), analysis, options)
+    return _for_each_model("harvest grid", as_smu(smu), GRID, analysis, options)
 
 
 def harvest_history(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Results:
@@ -48,20 +49,21 @@ def harvest_history(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Resul
             )
         return harvest_tables.history(smu, model.name, replayed, goals)
 
-    return _for_each_model("harvest history", as_smu(smu), analysis, options)
+    return _for_each_model("harvest history", as_smu(smu), HISTORY, analysis, options)
 
 
-def _for_each_model(command: str, smu: Smu, analysis: Analysis, options: RunOptions) -> Results:
+def _for_each_model(command: str, smu: Smu, use: Use, analysis: Analysis, options: RunOptions) -> Results:
     settings, pieces = smu.settings.harvest or Harvest(), []
     with running(smu, options) as context:
-        models = list(usable_models(smu, context))
+        models = list(usable_models(smu, use, context))
         for model in models:
             goals = targets(smu, settings, model.benchmark)
             pieces += [
                 *analysis(smu, model, settings, goals, context),
                 *harvest_tables.objectives(smu, model.name, goals),
             ]
-        fits = tabulate(Assessment(smu, ["benchmarks"], {model.name: model.benchmark for model in models}))
+        fitted = {model.name: model.benchmark for model in models if model.name not in smu.draws}
+        fits = tabulate(Assessment(smu, ["benchmarks"], fitted))
         tables = {**tables_of(iter(pieces)), **fits}
         return results_of(
             command, smu, context, tables, papers=["2019/001"], estimated_settings={"harvest": settings.model_dump()}

@@ -55,7 +55,7 @@ def _options(
     pass
 
 
-_add(app, assessing.assess, assessing.benchmarks, assessing.status, from_files.rapid_status)
+_add(app, assessing.assess, assessing.benchmarks, assessing.status, harvesting.outlook, from_files.rapid_status)
 _add(app, setup.init, setup.check, assessing.report, setup.contents, setup.doctor)
 _add(app, reviewing.retro, reviewing.crosscheck, reviewing.diff, reviewing.update)
 _add(lrp, assessing.logistic, assessing.projection, from_files.bin_)

@@ -28,9 +28,8 @@ def mismatches(smu: Smu, settings: Settings, units: Collection[str], cus: Collec
         known = {*units, *cus} if key.endswith(".cus") else units
         if fold(name) not in map(fold, known):
             yield f'{key}: "{name}" is not in the data. {did_you_mean(name, sorted(known))}'
-    if not (
-        settings.benchmarks or settings.rapid_status or settings.status.expert or settings.projection or settings.harm
-    ):
+    analyses = (settings.rapid_status, settings.status.expert, settings.projection, settings.outlook, settings.harm)
+    if not (settings.benchmarks or any(analyses)):
         yield "benchmarks: there is nothing to assess with. Add [benchmarks.NAME] with a method, or [rapid_status]."
     for name, benchmark in settings.benchmarks.items():
         for part in parts_of(benchmark):

@@ -13,6 +13,8 @@ from coho_toolkit.inputs.ages import read_ages
 from coho_toolkit.inputs.checks import mismatches
 from coho_toolkit.inputs.draws import read_draws
 from coho_toolkit.inputs.lines import is_among
+from coho_toolkit.inputs.outlook import with_outlooks
+from coho_toolkit.inputs.outlook_checks import outlook_mismatches
 from coho_toolkit.inputs.recruits import BroodFile, BroodKey, read_broods
 from coho_toolkit.inputs.scenarios import expand_scenarios
 from coho_toolkit.inputs.series import UNNAMED_STOCK, UNNAMED_STREAMS, Broods, Unit, make_units
@@ -132,9 +134,12 @@ def build_smu(document: Document, source: str, reading: Reading) -> Smu:
     if settings.harm:
         with problems.gathering():
             smu = replace(smu, smolts=read_smolts(settings.harm.smolts, reading))
+    with problems.gathering():
+        smu = with_outlooks(smu, document, source, reading)
     unit_names = [unit.name for unit in all_units]
     in_base = list(mismatches(smu, settings, unit_names, all_cus))
     problems.found.extend(f"{source}, {problem}" for problem in in_base)
+    problems.found.extend(f"{source}, {problem}" for problem in outlook_mismatches(smu, unit_names))
     for label, scenario in scenarios.items():
         found = mismatches(smu, scenario, unit_names, all_cus)
         problems.found.extend(f'{source}, scenario "{label}", {each}' for each in found if each not in in_base)

@@ -1,4 +1,4 @@
-"""Expands the `scenarios` and `grid` of [projection] or [policies] into one Settings for each scenario."""
+"""Expands the `scenarios` and `grid` of [projection], [outlook] or [policies] into one Settings for each scenario."""
 
 from collections.abc import Iterator, Mapping
 from itertools import product
@@ -14,22 +14,25 @@ BASE = "default"
 
 Change = tuple[tuple[str, ...], Any]
 
-Analysis = Literal["projection", "policies"]
+Analysis = Literal["projection", "outlook", "policies"]
 
 # These make scenarios comparable, or describe the run as a whole.
 _SHARED = {
     "projection": ("scenarios", "grid", "averages", "draws", "bin_width", "probabilities", "save_trajectories"),
+    "outlook": ("scenarios", "grid", "draws"),
     "policies": ("scenarios", "grid", "trials", "recruitment.file"),
 }
 # The top-level tables that a scenario's keys may start with.
-_REACH = {"projection": ("projection", "benchmarks"), "policies": ("policies",)}
+_REACH = {"projection": ("projection", "benchmarks"), "outlook": ("outlook",), "policies": ("policies",)}
+# A scenario replaces these small tables whole: { smsy = 0.8 } and { smax = 1 } cannot be merged.
+_WHOLE = ("target", "above", "below")
 
 
 def expand_scenarios(
     document: Document, settings: Settings, name: str, analysis: Analysis = "projection"
 ) -> dict[str, Settings]:
     """The scenarios other than the file's own settings."""
-    section = settings.projection if analysis == "projection" else settings.policies
+    section = getattr(settings, analysis)
     if section is None:
         return {}
     changes = {label: list(_leaves(table)) for label, table in section.scenarios.items()}
@@ -50,10 +53,14 @@ def expand_scenarios(
 def _leaves(table: Mapping[str, Any], path: tuple[str, ...] = ()) -> Iterator[Change]:
     for key, value in table.items():
         inner = (*path, key) if path else tuple(key_path(key))
-        if isinstance(value, dict) and value:
+        if isinstance(value, dict) and value and not _is_whole(inner):
             yield from _leaves(value, inner)
         else:
             yield inner, value
+
+
+def _is_whole(path: tuple[str, ...]) -> bool:
+    return path[-1] in _WHOLE and ("rebuilding" in path[-2:-1] or "measures" in path[-3:-2])
 
 
 def _grid(axes: list[Change], place: str) -> dict[str, list[Change]]:

@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.inputs.series import AgeSamples, Broods, Series, Unit
+from coho_toolkit.inputs.settings.outlook import Outlook
 from coho_toolkit.inputs.settings.parsing import Document
 from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.sites import Site
@@ -40,6 +41,8 @@ class Smu(Source):
     smolts: Smolts | None = None
     scenarios: Mapping[str, Settings] = field(default_factory=dict)
     ages: Mapping[str, AgeSamples] = field(default_factory=dict)  # by unit name; only the spawners' years count
+    outlooks: Mapping[str, Outlook] = field(default_factory=dict)  # by scenario, with single rules and tables read
+    outlook_draws: Mapping[str, Mapping[str, FloatArray]] = field(default_factory=dict)  # like `draws`
 
     @property
     def cus(self) -> list[str]:

@@ -59,6 +59,18 @@ class Use:
 # These change a model's draws or benchmarks, but not how a draw is simulated.
 PRIORS = frozenset({Feature.HIERARCHY, Feature.SREP_PRIOR, Feature.DENSITY_PRIOR, Feature.OTHER_PRIORS})
 BENCHMARK_RULES = frozenset({Feature.OTHER_LOWER, Feature.OTHER_UPPER})
+SIMULATED = frozenset(
+    {
+        *PRIORS,
+        *BENCHMARK_RULES,
+        Feature.FITTED_BROODS,
+        Feature.OTHER_CURVE,
+        Feature.DEPENSATION,
+        Feature.AUTOCORRELATION,
+        Feature.CHANGING_PRODUCTIVITY,
+        Feature.COVARIATES,
+    }
+)
 
 # The integrated logistic model and the R reference both refit this one.
 PUBLISHED_FIT = Use(

@@ -15,7 +15,7 @@ def recruit_caps(choices: Choices[Dynamics], srep: FloatArray, default: str) -> 
     """As (unit,), or like `srep` as (draw, unit)."""
     choice = choices.settings.recruit_cap or default
     if not isinstance(choice, str):
-        return choices.by_unit(choice)
+        return choices.by_unit(choice, otherwise=np.inf)
     if choice == "none":
         return np.full(len(choices.names), np.inf)
     multiple = choices.settings.cap_multiple or _MULTIPLES[choice]

@@ -31,8 +31,9 @@ class Choices(Generic[Table]):
         """A key as smu.toml has it, such as projection.ages."""
         return f"{self.settings.table_name}.{name}"
 
-    def by_unit(self, setting: Any) -> FloatArray:
-        return np.array([for_unit(setting, name) for name in self.names], dtype=float)
+    def by_unit(self, setting: Any, otherwise: float = np.nan) -> FloatArray:
+        values = [for_unit(setting, name) for name in self.names]
+        return np.array([otherwise if value is None else value for value in values], dtype=float)
 
     def record(self, key: str, by_unit: FloatArray | BoolArray) -> None:
         self.resolved[key] = dict(zip(self.names, by_unit.tolist(), strict=True))

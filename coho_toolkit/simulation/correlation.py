@@ -9,7 +9,7 @@ from coho_toolkit.messages import Message, say
 from coho_toolkit.recruitment.correlation import residual_correlation, spawner_correlation
 from coho_toolkit.recruitment.population import Population
 from coho_toolkit.simulation.choices import Choices
-from coho_toolkit.text import fold
+from coho_toolkit.text import fold, listed
 
 _SMALLEST_EIGENVALUE = 1e-6
 
@@ -30,6 +30,8 @@ def chosen_correlation(population: Population, settings: Dynamics) -> FloatArray
     if choice is None:
         choice = "residuals" if _all_fitted(population) else "spawners"
     if isinstance(choice, CorrelationMatrix):
+        if lacking := [name for name in names if fold(name) not in map(fold, choice.cus)]:
+            raise InputError(f"{settings.table_name}.correlation.cus: it lacks {listed(lacking)}. Add them.")
         order = [list(map(fold, choice.cus)).index(fold(name)) for name in names]
         matrix = np.array(choice.matrix)[np.ix_(order, order)]
     elif isinstance(choice, str):

@@ -25,8 +25,6 @@ class OperatingModel(NamedTuple):
     earlier_log_survival: float  # before the first year
     survival_lags: IntArray  # (age,): a brood's fish of that age meet the survival of this many years before
     correlation_root: FloatArray  # lower triangular, (CU, CU)
-    autocorrelation: float
-    innovation_scale: float  # the SD of each year's new residual, as a share of sigma
     bias_correction: BoolArray  # (CU,)
     mean_rate: float
     rate_tables: FloatArray  # (table, entry)
@@ -40,10 +38,12 @@ class Trials(NamedTuple):
 
     log_alpha: FloatArray
     beta: FloatArray
-    sigma: FloatArray
+    sigma: FloatArray  # the SD of the first residual, whose variance the bias correction takes
     gamma: FloatArray
     recruit_cap: FloatArray
     initial_spawners: FloatArray
+    phi: FloatArray
+    innovation_sd: FloatArray
 
 
 @kernel
@@ -59,15 +59,11 @@ def simulate(
     yearly, scores, age_scores = streams.normal_rows(2), streams.normal_rows(n_cus), streams.normal_rows(n_ages)
     run, rate, escaped, brood = np.empty(LANES), np.empty(LANES), np.empty(LANES), np.empty(LANES)
     scratch, log_survival = np.empty(LANES), np.zeros(LANES)
-    phi, innovation_sd = np.full((n_cus, LANES), model.autocorrelation), np.empty((n_cus, LANES))
 
     for block in range(spawners.shape[0]):
         streams.fill_keys(seed, first_block + block, keys)
         _start(model, trials.gamma[block], due, effects, residuals)
-        sigma = trials.sigma[block]
-        for cu in range(n_cus):
-            for lane in range(LANES):
-                innovation_sd[cu, lane] = model.innovation_scale * sigma[cu, lane]
+        sigma, phi, innovation_sd = trials.sigma[block], trials.phi[block], trials.innovation_sd[block]
         for elapsed in range(model.warm_up + model.years):
             year = elapsed - model.warm_up
             streams.fill_normals(keys, streams.YEARLY, year, yearly)

@@ -1,8 +1,10 @@
 """The stock-recruit parameters of a simulation."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from coho_toolkit.arrays import BoolArray
+from coho_toolkit.arrays import BoolArray, FloatArray
 from coho_toolkit.errors import CannotError
 from coho_toolkit.inputs.settings.projection import Dynamics
 from coho_toolkit.messages import say
@@ -22,6 +24,12 @@ def chosen_curves(choices: Choices[Dynamics]) -> tuple[Curves, list[Form]]:
             say("projection.no_draws", "There are no stock-recruit parameters to project for {units}.", units=lacking)
         )
     return side_by_side(curves), [each.form for each in curves]
+
+
+def replacement_points(curves: Curves, forms: list[Form]) -> FloatArray:
+    """Srep as (draw, unit), each by its own form; zero where a draw does not replace itself."""
+    by_unit = [replace(curves[:, unit], form=form).equilibrium(0.0) for unit, form in enumerate(forms)]
+    return np.nan_to_num(np.stack(by_unit, axis=1), posinf=0.0)
 
 
 def bias_corrections(choices: Choices[Dynamics], forms: list[Form]) -> BoolArray:

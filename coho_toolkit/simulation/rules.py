@@ -82,14 +82,28 @@ def as_rate(catch: float, run: float) -> float:
 
 
 @part
-def target_rate(rules: Rules, rule: int, forecast: FloatArray, rate: FloatArray) -> None:
-    """The rule's rate at each forecast. Beyond a table of catches, the rates at its ends hold."""
+def directed_rate(rules: Rules, rule: int, forecast: FloatArray, rate: FloatArray) -> None:
+    """The rule's rate at each forecast, without incidental catch. Beyond a table of catches, the rates at its ends hold."""
     follow_table(rules, rule, forecast, rate)
     if rules.in_fish[rule]:
         first, last = rules.runs[rule, 0], rules.runs[rule, -1]
         for lane in range(LANES):
             rate[lane] = as_rate(rate[lane], elementary.clamp(forecast[lane], first, last))
-    goal, cap, incidental = rules.goal[rule], rules.cap[rule], rules.incidental[rule]
+    goal, cap = rules.goal[rule], rules.cap[rule]
     for lane in range(LANES):
         above_goal = 1 - as_rate(goal, forecast[lane])
-        rate[lane] = min(cap, max(rate[lane], above_goal, as_rate(incidental, forecast[lane])))
+        rate[lane] = min(cap, max(rate[lane], above_goal))
+
+
+@part
+def add_incidental(rules: Rules, rule: int, forecast: FloatArray, rate: FloatArray) -> None:
+    """Raise the directed rate to that of the catch which is taken even in a closure."""
+    cap, incidental = rules.cap[rule], rules.incidental[rule]
+    for lane in range(LANES):
+        rate[lane] = min(cap, max(rate[lane], as_rate(incidental, forecast[lane])))
+
+
+@part
+def target_rate(rules: Rules, rule: int, forecast: FloatArray, rate: FloatArray) -> None:
+    directed_rate(rules, rule, forecast, rate)
+    add_incidental(rules, rule, forecast, rate)

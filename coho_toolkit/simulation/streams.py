@@ -14,7 +14,7 @@ from coho_toolkit.simulation.compiling import LANES, kernel, part
 Keys = NDArray[np.uint64]
 
 # One stream for each source of chance.
-DRAW, GAMMA, RANK, YEARLY, AGES, RESIDUALS, HARVEST, SURVIVAL = range(8)
+DRAW, GAMMA, RANK, YEARLY, AGES, RESIDUALS, HARVEST, SURVIVAL, COUNTS, TAIL, OUTCOME = range(11)
 
 LARGEST_NORMAL = 6.8  # 32 bits reach no further
 
@@ -89,9 +89,9 @@ def variates(seed: int, first_block: int, blocks: int, stream: int, year: int, r
     return out
 
 
-def pick_draws(seed: int, first_block: int, blocks: int, draws: int) -> NDArray[np.intp]:
+def pick_draws(seed: int, first_block: int, blocks: int, draws: int, stream: int = DRAW) -> NDArray[np.intp]:
     """Each trial's parameter draw, with replacement, as (block, lane)."""
-    return (variates(seed, first_block, blocks, DRAW, 0, 1, False)[:, 0] * draws).astype(np.intp)
+    return (variates(seed, first_block, blocks, stream, 0, 1, False)[:, 0] * draws).astype(np.intp)
 
 
 def by_trial(values: FloatArray, trials: int) -> FloatArray:

@@ -4,12 +4,14 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from coho_toolkit.arrays import FloatArray, IntArray
+from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.settings.projection import Dynamics
 from coho_toolkit.recruitment.curves import Curves
 from coho_toolkit.recruitment.observed import survival_spread
 from coho_toolkit.simulation import elementary, streams
 from coho_toolkit.simulation.choices import Choices
 from coho_toolkit.simulation.compiling import LANES, part
+from coho_toolkit.text import listed
 
 SURVIVAL_SCORES = np.linspace(-streams.LARGEST_NORMAL, streams.LARGEST_NORMAL, 4097)
 
@@ -40,6 +42,8 @@ def survival_table(choices: Choices[Dynamics], draws: Curves) -> tuple[FloatArra
 def survival_lags(choices: Choices[Dynamics], ages: list[int]) -> IntArray:
     """In steps. By default the fish that return in one year meet one survival."""
     lags = choices.settings.survival.lags or [max(ages) - age for age in ages]
+    if len(lags) != len(ages):
+        raise InputError(f"{choices.key('survival.lags')}: give one lag for each of the ages {listed(ages)}.")
     return np.array(lags, dtype=np.int64) // choices.population.spawners.step
 
 

@@ -89,8 +89,6 @@ class Scenario:
             earlier_log_survival=0.0,
             survival_lags=np.zeros(2, dtype=np.int64),
             correlation_root=np.linalg.cholesky(self.correlation + (1 - self.correlation) * np.eye(n)),
-            autocorrelation=0.0,
-            innovation_scale=1.0,
             bias_correction=np.ones(n, dtype=np.bool_),
             mean_rate=self.rate,
             rate_tables=np.array([exploitation.rate_table(self.rate, 0.0, 0.0)]),
@@ -100,6 +98,7 @@ class Scenario:
         )
         log_alpha, beta, sigma = self.parameters
         by_cu = (log_alpha, beta, sigma, np.zeros(n), np.full(n, np.inf), (log_alpha + np.log1p(-self.rate)) / beta)
+        by_cu += (np.zeros(n), sigma)  # independent residuals
         spawners, recruits = np.empty((2, blocks(trials), self.years, n, LANES))
         simulate(
             model,

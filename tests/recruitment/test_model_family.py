@@ -183,10 +183,8 @@ def test_what_cannot_be_used_is_refused_by_name(tmp_path):
         None,
         simulated_broods(),
         benchmarks=ricker(residuals="ar1"),
-        projection={"exploitation": {"mean": 0.1}},
     )
-    assert "cannot use residuals = ar1" in run("lrp", "projection", folder, status=2).stderr
-    assert "cannot use residuals = ar1" in run("harvest", "grid", folder, status=2).stderr
+    assert "cannot use residuals = ar1" in run("harvest", "history", folder, status=2).stderr
 
 
 def test_loo_matches_the_exact_leave_one_out_of_a_regression(tmp_path):

@@ -16,7 +16,9 @@ def beta_quantile(mean, cv, share):
 def simulate(model, trials, seed, cv_year, cv_cu, survival):
     """Spawners as (trial, year, CU). `survival` is the centre, SD and bounds of log survival, or None."""
     blocks, n_cus, lanes = trials.beta.shape
-    log_alpha, beta, sigma, gamma, cap, initial = (streams.by_trial(each, blocks * lanes) for each in trials)
+    log_alpha, beta, sigma, gamma, cap, initial, phi, innovation_sd = (
+        streams.by_trial(each, blocks * lanes) for each in trials
+    )
 
     def random(stream, year, rows, normal=True):
         return streams.by_trial(streams.variates(seed, 0, blocks, stream, year, rows, normal), blocks * lanes)
@@ -47,8 +49,8 @@ def simulate(model, trials, seed, cv_year, cv_cu, survival):
             met = [log_survival.get(year - lag, model.earlier_log_survival) for lag in model.survival_lags]
             factor = sum(shares[..., index] * np.exp(gamma * each) for index, each in enumerate(met))
         fresh = random(streams.RESIDUALS, year, n_cus) @ model.correlation_root.T
-        residual = model.autocorrelation * residual + (model.innovation_scale if step else 1) * fresh
-        exponent = log_alpha - beta * spawners + sigma * residual - model.bias_correction * sigma**2 / 2
+        residual = phi * residual + (innovation_sd if step else sigma) * fresh
+        exponent = log_alpha - beta * spawners + residual - model.bias_correction * sigma**2 / 2
         recruits = np.minimum(cap, spawners * factor * np.exp(exponent))
         recruits_by_age[year] = np.where(recruits > model.extinction_threshold, recruits, 0)[..., None] * shares
         history.append(spawners)

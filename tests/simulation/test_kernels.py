@@ -78,8 +78,6 @@ def random_case(seed, cv_year, cv_cu):
         earlier_log_survival=-4.0,
         survival_lags=ages.max() - ages,
         correlation_root=np.linalg.cholesky(0.4 + 0.6 * np.eye(n)),
-        autocorrelation=0.6 * flip(),
-        innovation_scale=0.8,
         bias_correction=generator.integers(2, size=n).astype(bool),
         mean_rate=0.3,
         rate_tables=np.array([exploitation.rate_table(0.3, cv_year, cv_cu)]),
@@ -88,6 +86,7 @@ def random_case(seed, cv_year, cv_cu):
         extinction_threshold=0.0 if cv_year else 300.0,
     )
     ranges = [(2, 2.5) if survival else (0.5, 1.2), (1e-4, 2e-4), (0.2, 0.6), (0.2, 0.35), (4000, 20_000), (500, 5000)]
+    ranges += [(0.3, 0.8) if flip() else (0, 0), (0.1, 0.5)]
     return model, Trials(*(generator.uniform(*each, (2, n, 64)) for each in ranges)), survival
 
 

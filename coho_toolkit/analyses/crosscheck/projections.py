@@ -20,6 +20,7 @@ from coho_toolkit.lrp.projection.results import ProjectionResult
 from coho_toolkit.lrp.projection.trials import Plan, count_trials, trajectories
 from coho_toolkit.messages import say
 from coho_toolkit.recruitment.support import PRIORS, Use
+from coho_toolkit.simulation.residuals import Residuals
 
 TRIALS = 4000
 REPLICATES = 30
@@ -39,11 +40,15 @@ def projection_check(result: ProjectionResult, settings: Projection) -> Check:
     by_draw = np.broadcast_arrays(plan.draws.beta, plan.recruit_cap, plan.initial_spawners)
     cap, initial = (each[:_MOST_DRAWS] for each in by_draw[1:])
     plan = replace(plan, draws=plan.draws[:_MOST_DRAWS], recruit_cap=cap, initial_spawners=initial)
+    plan = replace(plan, residuals=Residuals._make(each[:_MOST_DRAWS] for each in plan.residuals))
+    rho = settings.autocorrelation
     tables = ("shapes", "log_survival", "earlier_log_survival", "correlation_root", "rate_tables", "rate_table_of")
     model = {
         **{key: value for key, value in plan.model._asdict().items() if key not in tables},
         **{key: getattr(plan, key) for key in ("lower_benchmark", "gamma_sd", "window", "needed", "discard")},
         "correlation": np.array(used["correlation"]["matrix"]),
+        "autocorrelation": rho,
+        "innovation_scale": float(np.sqrt(1 - rho**2)) if settings.sigma_is == "total" else 1.0,
         "cv_year": used["exploitation"]["cv_year"],
         "cv_cu": list(used["exploitation"]["cv_cu"].values()),
         "survival": {**settings.survival.model_dump(include={"shift", "bounds"}), **used["survival"]}

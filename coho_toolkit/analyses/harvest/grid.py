@@ -5,22 +5,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coho_toolkit.analyses.harvest.deviations import residual_moments
+from coho_toolkit.analyses.harvest.deviations import Moments, residual_moments
 from coho_toolkit.analyses.harvest.kernels import Stock, simulate_cell
 from coho_toolkit.analyses.harvest.models import Model
 from coho_toolkit.analyses.harvest.objectives import Target
 from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.engines.context import Context
-from coho_toolkit.errors import InputError
+from coho_toolkit.errors import CannotError, InputError
 from coho_toolkit.inputs.series import Series
 from coho_toolkit.inputs.settings.harvest import Harvest
+from coho_toolkit.inputs.settings.projection import Projection
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.messages import say
-from coho_toolkit.recruitment.curves import Curves
+from coho_toolkit.recruitment.curves import Curves, Form
 from coho_toolkit.recruitment.observed import observed_shares
 from coho_toolkit.recruitment.population import Population
+from coho_toolkit.recruitment.state_space.estimated import with_ages
 from coho_toolkit.simulation import streams
+from coho_toolkit.simulation.choices import Choices
 from coho_toolkit.simulation.compiling import LANES, blocks
+from coho_toolkit.simulation.maturity import chosen_ages, shares_and_tau
 from coho_toolkit.simulation.scoring import require_numbers
 
 _SURVIVAL_MULTIPLES = (0.25, 0.5, 0.75, 1, 1.5, 2, 3)  # of the reference survival, where the file gives no values
@@ -32,6 +36,7 @@ class GridPlan:
     settings: Harvest
     targets: Mapping[str, Target]
     survival: FloatArray  # one NaN for a model without survival
+    moments: Moments
     start: FloatArray  # (year, unit): the last observed spawners
     ages: IntArray  # in steps
     age_shares: FloatArray  # (unit, age)
@@ -46,16 +51,17 @@ def plan_grid(smu: Smu, model: Model, settings: Harvest, targets: Mapping[str, T
     if settings.years < step:
         raise InputError("harvest.years: no year of the pink line is left to count. Raise it.")
     generation = population.counts_in_generation()
-    ages = np.array(population.ages, dtype=np.int64) // step
+    ages, age_shares = _maturity(smu, population, context)
     start = _last_spawners(population, smu.harvest_start, max(generation - 1, *ages))
     return GridPlan(
         model=model,
         settings=settings,
         targets=targets,
         survival=survival,
+        moments=_moments(model, context),
         start=start,
         ages=ages,
-        age_shares=_mean_age_shares(model),
+        age_shares=age_shares,
         steps=settings.years // step,
         generation=generation,
         seed=context.seed_for("harvest"),
@@ -63,7 +69,8 @@ def plan_grid(smu: Smu, model: Model, settings: Harvest, targets: Mapping[str, T
 
 
 def _survivals(model: Model, settings: Harvest, context: Context) -> FloatArray:
-    if not model.fitted[0].log_relative_survival.size:
+    with_survival = model.draws.gamma.any(axis=0)
+    if not with_survival.any():
         context.warn(
             say(
                 "harvest.no_survival",
@@ -72,7 +79,7 @@ def _survivals(model: Model, settings: Harvest, context: Context) -> FloatArray:
             )
         )
         return np.array([np.nan])
-    reference = np.exp(model.draws.reference_log_survival[0].mean())
+    reference = np.exp(model.draws.reference_log_survival[0, with_survival].mean())
     around_reference = [min(1.0, float(f"{reference * multiple:.2g}")) for multiple in _SURVIVAL_MULTIPLES]
     return np.unique(settings.survival or around_reference)
 
@@ -88,11 +95,35 @@ def _last_spawners(population: Population, given: Series | None, steps: int) -> 
     return np.array(start, order="C")
 
 
-def _mean_age_shares(model: Model) -> FloatArray:
-    observed = [observed_shares(each.broods) for each in model.fitted]
+def _moments(model: Model, context: Context) -> Moments:
+    names, fitted = model.population.names, model.population.fitted()
+    if len(names) > 1 and (unfitted := [name for name in names if name not in fitted]):
+        note = say(
+            "harvest.independent",
+            "With no fitted broods, {units} vary independently, which narrows the spread of the total.",
+            units=unfitted,
+        )
+        context.warn(say("warning.benchmark", "Benchmark {benchmark}: {note}", benchmark=model.name, note=note))
+    return residual_moments(model.population, model.draws)
+
+
+def _maturity(smu: Smu, population: Population, context: Context) -> tuple[IntArray, FloatArray]:
+    """Ages in steps, and mean shares (unit, age): of the fitted broods, or else as a projection would take them."""
+    fitted, step = population.fitted(), population.spawners.step
+    if len(fitted) < len(population.names):
+        choices = Choices(population, smu.settings.projection or Projection())
+        try:
+            ages = chosen_ages(choices)
+            shares = [shares_and_tau(choices, name, ages)[0] for name in population.names]
+        except CannotError as error:
+            raise InputError(f"harvest: {error.reason}") from error
+        for warning in choices.warnings:
+            context.warn(None if warning.says("projection.fixed_ages") else warning)
+        return np.array(ages, dtype=np.int64) // step, np.array(shares)
+    observed = [observed_shares(with_ages(fitted[name].broods, population.ages)) for name in population.names]
     if not all(each.size for each in observed):
         raise InputError("harvest: a CU has no recruits by age. Give them for every CU, or for none.")
-    return np.array([each.mean(axis=0) for each in observed])
+    return np.array(population.ages, dtype=np.int64) // step, np.array([each.mean(axis=0) for each in observed])
 
 
 def simulate_block(plan: GridPlan, block: int) -> FloatArray:
@@ -100,9 +131,9 @@ def simulate_block(plan: GridPlan, block: int) -> FloatArray:
 
     Every cell of the grid uses the same draws and deviations.
     """
-    drawn = plan.model.draws[streams.pick_draws(plan.seed, block, 1, len(plan.model.draws.beta))[0]]
-    deviations, outcome_errors = _luck(plan, block, drawn)
-    curves = drawn.map(lambda values: np.ascontiguousarray(values.T))  # (unit, trial)
+    picks = streams.pick_draws(plan.seed, block, 1, len(plan.model.draws.beta))[0]
+    deviations, outcome_errors = _luck(plan, block, Moments._make(each[:, picks] for each in plan.moments))
+    curves = plan.model.draws[picks].map(lambda values: np.ascontiguousarray(values.T))  # (unit, trial)
     stock = Stock(plan.model.shapes, plan.ages, curves.beta, plan.start)
     shares = np.repeat(plan.age_shares[..., None], LANES, axis=-1)
 
@@ -111,13 +142,15 @@ def simulate_block(plan: GridPlan, block: int) -> FloatArray:
     for row, rate in enumerate(plan.settings.exploitation):
         rates = np.minimum(rate * outcome_errors, 1)
         for column, survival in enumerate(plan.survival):
-            simulate_cell(stock, _log_productivity(curves, survival) + deviations, shares, rates, spawners)
+            simulate_cell(
+                stock, _log_productivity(curves, plan.model.forms, survival) + deviations, shares, rates, spawners
+            )
             require_numbers(spawners[-1])
             met[:, row, column] = [_share_met(plan, spawners, target) for target in plan.targets.values()]
     return met
 
 
-def _luck(plan: GridPlan, block: int, drawn: Curves) -> tuple[FloatArray, FloatArray]:
+def _luck(plan: GridPlan, block: int, moments: Moments) -> tuple[FloatArray, FloatArray]:
     """Each brood's log deviation, and the factor with a mean of one on its rate, as (year, unit, trial)."""
     units, sd = len(plan.age_shares), plan.settings.implementation_sd
     years = range(-len(plan.start), plan.steps)
@@ -125,14 +158,15 @@ def _luck(plan: GridPlan, block: int, drawn: Curves) -> tuple[FloatArray, FloatA
         [streams.variates(plan.seed, block, 1, streams.HARVEST, year, 1 + 2 * units, True) for year in years]
     )
     shared, own, outcome = np.split(scores, [1, 1 + units], axis=1)
-    deviations = residual_moments(plan.model.population, drawn).deviations(shared, own)
+    deviations = moments.deviations(shared, own)
     return np.ascontiguousarray(deviations), np.exp(sd * outcome - sd**2 / 2)
 
 
-def _log_productivity(curves: Curves, survival: float) -> FloatArray:
+def _log_productivity(curves: Curves, forms: list[Form], survival: float) -> FloatArray:
     """Median log recruits per spawner at low density. A survival of NaN leaves it at the reference."""
     log_relative_survival = np.nan_to_num(np.log(survival) - curves.reference_log_survival)
-    return np.asarray(curves.median_log_alpha + curves.gamma * log_relative_survival)
+    correction = np.array([form.bias_corrected for form in forms])[:, None] * curves.variance / 2
+    return np.asarray(curves.log_alpha - correction + curves.gamma * log_relative_survival)
 
 
 def _share_met(plan: GridPlan, spawners: FloatArray, target: Target) -> FloatArray:

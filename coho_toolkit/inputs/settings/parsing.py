@@ -117,7 +117,7 @@ def _keys_at(model: type[BaseModel], location: Sequence[str | int]) -> list[str]
             models = [inner for field in fields for inner in _models_in(field.annotation)] or models
         elif tagged := [each for each in models if _method_tag(each) == part]:
             models = tagged
-    return [key for each in models for key in each.model_fields]
+    return [field.alias or key for each in models for key, field in each.model_fields.items()]
 
 
 def _method_tag(model: type[BaseModel]) -> str | None:

@@ -82,7 +82,7 @@ class Dynamics(Section):
     ) = None
     correlation_scale: NonNegative = 1.0
     repair_correlation: bool = True
-    autocorrelation: Annotated[float, Field(gt=-1, lt=1)] = 0.0
+    autocorrelation: Annotated[float, Field(gt=-1, lt=1)] = 0.0  # unless it is given, a fit's own comes first
     sigma_is: Literal["total", "innovation"] = "total"
     survival: Survival = Survival()
 

@@ -19,6 +19,7 @@ from coho_toolkit.inputs.settings.base import (
 from coho_toolkit.inputs.settings.benchmarks import BenchmarkSettings, StateSpace, StockRecruit, parts_of
 from coho_toolkit.inputs.settings.files import AgesFile, RecruitsFile, SitesFile, SpawnersFile
 from coho_toolkit.inputs.settings.harvest import Harm, Harvest
+from coho_toolkit.inputs.settings.outlook import Outlook
 from coho_toolkit.inputs.settings.projection import Projection
 from coho_toolkit.inputs.settings.regional import Meta, Policies
 from coho_toolkit.inputs.settings.tradeoff import Tradeoff
@@ -93,6 +94,7 @@ class Settings(Section):
     answer: Answer = Answer()
     logistic: Logistic | None = None
     projection: Projection | None = None
+    outlook: Outlook | None = None
     harvest: Harvest | None = None
     tradeoff: Tradeoff = Tradeoff()
     harm: Harm | None = None

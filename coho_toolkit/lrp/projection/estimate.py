@@ -28,6 +28,7 @@ from coho_toolkit.messages import Message, joined, say, sentences
 from coho_toolkit.recruitment.population import Population
 from coho_toolkit.simulation.choices import Choices
 from coho_toolkit.simulation.compiling import LANES, blocks
+from coho_toolkit.simulation.parameters import replacement_points
 from coho_toolkit.verdicts import Interval, Lrp, no_estimates
 
 LARGEST_TASK = 32_768  # trials
@@ -110,7 +111,7 @@ def _benchmark(
 
 def natural_width(plans: list[Plan]) -> float:
     """The paper's 200 fish for an SMU whose summed Srep is in the tens of thousands, and in proportion otherwise."""
-    size = max(float(np.median(plan.draws.log_alpha / plan.draws.beta, axis=0).clip(0).sum()) for plan in plans)
+    size = max(float(np.median(replacement_points(plan.draws, plan.forms), axis=0).sum()) for plan in plans)
     return float(2 * 10 ** (np.floor(np.log10(size)) - 2)) if size > 0 else 200.0
 
 

@@ -20,7 +20,9 @@ def benchmark_from_draws(counted: Population, values: Mapping[str, FloatArray], 
     """A user's draws (draw, unit) as a benchmark. With gamma, it holds at the mean log survival (equation B.14)."""
     gamma = values.get("gamma", np.zeros_like(values["beta"]))
     reference = np.full(gamma.shape, survival_spread(counted, settings).mean if gamma.any() else 0.0)
-    draws = Curves(values["log_alpha"] + gamma * reference, values["beta"], values["sigma"], gamma, reference)
+    draws = Curves(
+        values["log_alpha"] + gamma * reference, values["beta"], values["sigma"], gamma, reference, values.get("phi")
+    )
     point = draws.map(lambda each: np.median(each, axis=0))
     recruitment = {name: Recruitment(point[unit], draws[:, unit]) for unit, name in enumerate(counted.names)}
     population = replace(

@@ -11,7 +11,6 @@ from coho_toolkit.lrp.projection.rates import chosen_rates
 from coho_toolkit.lrp.projection.start import Start, chosen_start
 from coho_toolkit.lrp.projection.trials import Plan
 from coho_toolkit.messages import say
-from coho_toolkit.recruitment import ricker
 from coho_toolkit.recruitment.curves import Curves, Form, lower_benchmarks
 from coho_toolkit.recruitment.observed import has_recruits
 from coho_toolkit.simulation.caps import recruit_caps
@@ -19,7 +18,8 @@ from coho_toolkit.simulation.choices import Choices
 from coho_toolkit.simulation.correlation import correlation_root
 from coho_toolkit.simulation.maturity import Maturity, chosen_maturity
 from coho_toolkit.simulation.operating_model import OperatingModel
-from coho_toolkit.simulation.parameters import bias_corrections, chosen_curves
+from coho_toolkit.simulation.parameters import bias_corrections, chosen_curves, replacement_points
+from coho_toolkit.simulation.residuals import residual_process
 from coho_toolkit.simulation.step import shapes_of
 from coho_toolkit.simulation.survival import survival_lags, survival_table
 
@@ -30,11 +30,12 @@ def plan_projection(choices: Choices[Projection], benchmark: Benchmark, seed: in
     draws, forms = _draws(choices)
     maturity = chosen_maturity(choices)
     start = chosen_start(choices, maturity)
-    srep = np.nan_to_num(ricker.srep(draws.log_alpha, draws.beta))
+    srep = replacement_points(draws, forms)
     return Plan(
         model=_operating_model(choices, draws, forms, maturity, start),
         draws=draws,
         forms=forms,
+        residuals=residual_process(choices, draws),
         lower_benchmark=_lower_benchmark(choices, benchmark),
         recruit_cap=recruit_caps(choices, srep, default="observed" if has_recruits(population) else "srep"),
         initial_spawners=srep if settings.initial_spawners is None else choices.by_unit(settings.initial_spawners),
@@ -54,7 +55,6 @@ def _operating_model(
     step = choices.population.spawners.step  # the kernel takes a pink line from one of its years to the next
     rates = chosen_rates(choices)
     log_survival, mean_log_survival = survival_table(choices, draws)
-    rho = float(settings.autocorrelation)
     return OperatingModel(
         years=settings.years // step,
         warm_up=start.warm_up // step,
@@ -69,8 +69,6 @@ def _operating_model(
         earlier_log_survival=mean_log_survival,
         survival_lags=survival_lags(choices, maturity.ages),
         correlation_root=correlation_root(choices),
-        autocorrelation=rho,
-        innovation_scale=float(np.sqrt(1 - rho**2)) if settings.sigma_is == "total" else 1.0,
         bias_correction=bias_corrections(choices, forms),
         mean_rate=rates.mean,
         rate_tables=rates.tables,

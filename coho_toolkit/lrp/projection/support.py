@@ -7,12 +7,12 @@ from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.messages import Message, say
 from coho_toolkit.recruitment.population import Population
-from coho_toolkit.recruitment.support import BENCHMARK_RULES, PRIORS, Use
+from coho_toolkit.recruitment.support import SIMULATED, Use
 
 PROJECTION = Use(
     say("use.projection", "A projection"),
     needs=Feature.CURVE,
-    supports=PRIORS | BENCHMARK_RULES | {Feature.FITTED_BROODS},
+    supports=SIMULATED,
 )
 
 

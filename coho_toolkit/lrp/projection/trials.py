@@ -12,6 +12,7 @@ from coho_toolkit.recruitment.curves import Curves, Form, lower_benchmarks
 from coho_toolkit.simulation import streams
 from coho_toolkit.simulation.compiling import LANES, blocks
 from coho_toolkit.simulation.operating_model import OperatingModel, Trials, simulate
+from coho_toolkit.simulation.residuals import Residuals
 from coho_toolkit.simulation.scoring import require_numbers, score, tally
 
 _CHUNK_VALUES = 300_000  # simulated at once: small enough to stay in the processor's cache
@@ -24,6 +25,7 @@ class Plan:
     model: OperatingModel
     draws: Curves  # (draw, unit)
     forms: list[Form]  # by unit: which reference point is its lower benchmark
+    residuals: Residuals
     lower_benchmark: FloatArray | None  # (unit,), or None for each draw's own
     recruit_cap: FloatArray  # (draw, unit)
     initial_spawners: FloatArray  # (draw, unit)
@@ -54,10 +56,12 @@ class Plan:
         return Trials(
             log_alpha=draws.log_alpha - draws.gamma * draws.reference_log_survival,
             beta=draws.beta,
-            sigma=draws.sigma,
+            sigma=np.sqrt(draws.variance),
             gamma=draws.gamma,
             recruit_cap=self._for_each_draw(self.recruit_cap),
             initial_spawners=self._for_each_draw(self.initial_spawners),
+            phi=self.residuals.phi,
+            innovation_sd=self.residuals.innovation_sd,
         )
 
     @cached_property
