@@ -1,5 +1,6 @@
 """What users stored with an earlier release opens whole. Never regenerate these folders."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -7,6 +8,7 @@ from pytest import approx
 from support import one, run
 
 import coho_toolkit as coho
+from coho_toolkit.analyses.diff.causes import record_changes
 from coho_toolkit.report.language import Language
 
 
@@ -34,3 +36,11 @@ def test_the_notes_of_format_1_read_in_french_without_messages(tmp_path):
     notes = {note for table in results.tables.values() if "note" in table for note in table["note"].drop_nulls()}
     assert results.messages is None and len(notes) > 20
     assert [note for note in {*notes, *results.warnings} if french.note(note) == note] == []
+
+
+def test_a_key_that_the_release_lacked_is_a_change_only_where_it_is_set():
+    stored = Path(__file__).with_name("format-1")
+    old = json.loads((stored / "run.json").read_text(encoding="utf-8"))
+    settings = coho.load_smu(stored / "inputs", {"interval": 0.8}).settings.model_dump(mode="json")
+    new = {**old, "settings": settings, "versions": {"coho-toolkit": coho.__version__}}
+    assert [each["quantity"] for each in record_changes(old, new) if each["section"] == "settings"] == ["interval"]

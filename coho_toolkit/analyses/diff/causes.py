@@ -7,9 +7,11 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from pydantic import ValidationError
 
 from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.inputs.series import Unit
+from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.results.assessment_tables import where
 from coho_toolkit.results.frames import Piece
@@ -91,15 +93,21 @@ def record_changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[P
 
 
 def _setting_changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[Piece]:
-    """A key that only one of two versions knows is no change of settings, unless its whole table is new."""
+    """A key that the older version did not know is a change only where it is not at its default."""
     before, now = dict(_flat(old["settings"])), dict(_flat(new["settings"]))
-    same_version = old["versions"][TOOLKIT] == new["versions"][TOOLKIT]
-    old_tables = {_table_of(key) for key in before}
+    defaults = {} if old["versions"][TOOLKIT] == new["versions"][TOOLKIT] else _with_new_defaults(old, now)
     for key in dict.fromkeys([*now, *before]):
-        if key == "last_year" or before.get(key) == now.get(key):
-            continue
-        if same_version or key in before or _table_of(key) not in old_tables:
+        if key != "last_year" and before.get(key, defaults.get(key)) != now.get(key):
             yield {"section": "settings", "quantity": key, "old_text": before.get(key), "new_text": now.get(key)}
+
+
+def _with_new_defaults(old: Mapping[str, Any], now: Mapping[str, str]) -> dict[str, str]:
+    """The old settings as this version fills them in. If it cannot, the new keys of old tables count as defaults."""
+    try:
+        return dict(_flat(Settings.model_validate_json(json.dumps(old["settings"])).model_dump(mode="json")))
+    except ValidationError:
+        old_tables = {_table_of(key) for key, _ in _flat(old["settings"])}
+        return {key: value for key, value in now.items() if _table_of(key) in old_tables}
 
 
 def _table_of(key: str) -> str:
