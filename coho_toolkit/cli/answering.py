@@ -19,7 +19,7 @@ STYLES = {"above": "green", "green": "green", "amber": "yellow", "uncertain": "y
 STYLES |= {"below": "bold red", "red": "bold red"}
 
 _GAP = "  "
-_LONGEST_NAME = 28
+_LONGEST_NAME = 30
 _FEWEST_ROWS = 5
 
 
@@ -67,7 +67,7 @@ def _table_lines(table: Table) -> list[Text]:
     of_words = {0, 1}  # the name and the status
     if any(row[-1] for row in rows):
         of_words.add(len(widths) - 1)
-        widths[-1] = WIDTH - sum(widths[:-1]) - len(_GAP) * (len(widths) - 1)
+        widths[-1] = max(WIDTH - sum(widths[:-1]) - len(_GAP) * (len(widths) - 1), len("..."))
     for line in texts:
         for column, (text, width) in enumerate(zip(line, widths, strict=True)):
             _cut(text, width)
@@ -80,11 +80,10 @@ def _table_lines(table: Table) -> list[Text]:
 
 
 def _cut(text: Text, width: int) -> None:
-    """At the end of a sentence, where one fits."""
-    end = text.plain.rfind(". ", 0, width + 1)
-    if text.cell_len > width and end > 0:
-        text.right_crop(len(text) - end - 1)
-    text.truncate(width, overflow="ellipsis")
+    """At the end of a sentence where one fits, and else between words."""
+    if text.cell_len > width:
+        end = text.plain.rfind(". ", 0, width + 1)
+        text.plain = text.plain[: end + 1] if end > 0 else textwrap.shorten(text.plain, width, placeholder="...")
 
 
 def styled(cell: Cell) -> Text:

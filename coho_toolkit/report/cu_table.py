@@ -51,7 +51,7 @@ def _why(status: Row, t: Language) -> str:
     """In a few words, and only what the numbers in the row do not show."""
     words = "" if _zone_by_numbers(status) == status["status"] else _by_the_tree(status, t) or t.note(status["note"])
     if not words and status["status"] == "red":
-        words = t("Under its lower benchmark.")
+        words = t("Under its benchmark.")
     return " ".join(filter(None, [words, t("Estimated: no count.") if status["estimated"] else ""]))
 
 

@@ -61,7 +61,7 @@ def _line(entry: Entry, t: Language) -> _Line:
         _status(answer, t),
         "" if answer["p_below"] is None else t.chance(answer["p_below"]),
         _change(answer, entry.before, t),
-        " ".join([basis_sentence(declared, t), *reasons(declared, t)]),
+        " ".join([*reasons(declared, t), basis_sentence(declared, t)]),
     )
 
 

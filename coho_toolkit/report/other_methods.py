@@ -67,22 +67,23 @@ def _row(results: Results, t: Language, row: Row, notes: Footnotes) -> list[Cell
     return [row["benchmark"] or "", label, badge(t, row["status"]), chance(t, row, notes), lrp_text(t, lrp) + marks]
 
 
-def _each_cu(results: Results, year: object, t: Language) -> list[Block]:
-    notes = Footnotes(t)
-    cells: list[list[Cell]] = [
-        [
-            row["benchmark"] or "",
-            method_label(t, row["method"]),
-            row["unit"],
-            badge(t, row["status"]),
-            chance(t, row, notes),
-            t(row["confidence"] or ""),
-            t.note(row["note"]),
+def _each_cu(results: Results, year: object, t: Language) -> Iterator[Block]:
+    notes, latest = Footnotes(t), where(with_unit(results["cu_status"]), year=year)
+    headings = [t("CU"), t("Status"), t("Chance of red"), t("Confidence"), t("Why")]
+    for (benchmark, method), part in groups(latest, "benchmark", "method"):
+        cells: list[list[Cell]] = [
+            [
+                row["unit"],
+                badge(t, row["status"]),
+                chance(t, row, notes),
+                t(row["confidence"] or ""),
+                t.note(row["note"]),
+            ]
+            for row in rows(part)
         ]
-        for row in rows(where(with_unit(results["cu_status"]), year=year))
-    ]
-    headings = [t("Benchmark"), t("Method"), t("CU"), t("Status"), t("Chance of red"), t("Confidence"), t("Why")]
-    return [Table(t("Each CU in {0}", year), headings, cells), *notes.blocks()] if cells else []
+        label = ", ".join(filter(None, [method_label(t, method), benchmark]))
+        yield Table(t("{0}: each CU in {1}", label, year), headings, cells)
+    yield from notes.blocks()
 
 
 def _latest_of_each_cu(results: Results, t: Language) -> Block:

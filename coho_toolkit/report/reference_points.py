@@ -83,7 +83,7 @@ def _lrp(declared: Declared, t: Language) -> tuple[str, str]:
         is_latest = row is not None and row["estimate"] == only["lower_benchmark"]
         value = _value(row, t) if row and is_latest else t.fish(only["lower_benchmark"])
         return _spawners(value, t), t("the CU's lower benchmark")
-    return t("breached whenever any CU is red"), source
+    return t("a rule, by which the SMU is below it if any CU is red"), source
 
 
 def benchmarks(results: Results, t: Language) -> Iterator[Section]:
@@ -149,24 +149,29 @@ def _shown_note(row: Row, t: Language) -> str | None:
 
 
 def parameters(results: Results, t: Language) -> Iterator[Block]:
-    """Every estimator's values, for the benchmarks that come from a curve. Only a lone mode shows its own limits."""
-    quantities = {"sgen": "Sgen", "smsy": t("Smsy"), "srep": "Srep", "log_alpha": "log \N{GREEK SMALL LETTER ALPHA}"}
-    quantities |= {"sigma": "\N{GREEK SMALL LETTER SIGMA}", "gamma": "\N{GREEK SMALL LETTER GAMMA}"}
-    table = with_unit(results["benchmarks"]).filter(
-        pl.col("quantity").is_in(list(quantities)), pl.col("estimator") != "pooled"
-    )
+    """Every estimator's values, for the benchmarks that come from a curve."""
+    in_fish = {"sgen": t("Sgen"), "smsy": t("Smsy"), "srep": t("Srep")}
+    of_curve = {"log_alpha": "log \N{GREEK SMALL LETTER ALPHA}", "sigma": "\N{GREEK SMALL LETTER SIGMA}"}
+    of_curve |= {"phi": "\N{GREEK SMALL LETTER PHI}", "gamma": "\N{GREEK SMALL LETTER GAMMA}"}
+    table = with_unit(results["benchmarks"]).filter(pl.col("estimator") != "pooled")
     for name, benchmark in groups(table, "benchmark"):
-        notes, cells = Footnotes(t), []
-        for unit, own in groups(benchmark, "unit"):
-            for estimator in (each for each in ESTIMATORS if each in own["estimator"]):
-                found = {row["quantity"]: row for row in rows(where(own, estimator=estimator))}
-                if estimator == "mle" and "posterior" in own["estimator"]:
-                    found = {each: _without_limits(row) for each, row in found.items()}
-                values = (_cell(found.get(each), t, notes if each == "sgen" else None) for each in quantities)
-                cells.append([unit, t(ESTIMATORS[estimator]), *values])
-        title = t("Estimates behind {0}, with {1} limits", name, t.level(results.interval))
-        yield Table(title, [t("CU"), t("Estimator"), *quantities.values()], cells)
+        notes = Footnotes(t)
+        for title, quantities in ((t("Spawners behind {0}", name), in_fish), (t("Parameters of {0}", name), of_curve)):
+            if cells := list(_estimates(benchmark, list(quantities), notes, t)):
+                title = t("{0}, with {1} limits", title, t.level(results.interval))
+                yield Table(title, [t("CU"), t("Estimator"), *quantities.values()], cells)
         yield from notes.blocks()
+
+
+def _estimates(benchmark: pl.DataFrame, quantities: list[str], notes: Footnotes, t: Language) -> Iterator[list[str]]:
+    """A row for each unit and estimator. Only a lone mode shows its own limits."""
+    for unit, own in groups(benchmark.filter(pl.col("quantity").is_in(quantities)), "unit"):
+        for estimator in (each for each in ESTIMATORS if each in own["estimator"]):
+            found = {row["quantity"]: row for row in rows(where(own, estimator=estimator))}
+            if estimator == "mle" and "posterior" in own["estimator"]:
+                found = {each: _without_limits(row) for each, row in found.items()}
+            values = (_cell(found.get(each), t, notes if each == "sgen" else None) for each in quantities)
+            yield [unit, t(ESTIMATORS[estimator]), *values]
 
 
 def _without_limits(row: Row) -> Row:

@@ -70,7 +70,7 @@ def figures_of_every_method(results: Results, t: Language) -> Iterator[Block]:
 def rapid_metrics(results: Results, t: Language) -> Iterator[Section]:
     rapid = where(with_unit(results["cu_status"]), method="rapid")
     judged = [unit for unit, part in groups(rapid, "unit") if part["node"].count()][:_MOST_METRIC_UNITS]
-    caption = t("The four metrics of rapid status for each CU. Dotted lines are the thresholds of the decision tree.")
+    caption = t("The metrics of rapid status for each CU. Dotted lines are the thresholds of the decision tree.")
     if pages := drawing.pages(judged, _METRIC_UNITS_A_FIGURE):
         figures = [Figure("metrics", caption, partial(_metrics, rapid, page, t)) for page in pages]
         yield Section(t("Rapid-status metrics"), figures)
@@ -128,8 +128,9 @@ def _metrics(table: pl.DataFrame, units: Sequence[str], t: Language, canvas: "Ca
         "long_term_trend": (t("Long-term trend (%)"), [tree.LOW_TREND, tree.HIGH_TREND]),
         "percent_change": (t("Recent change (%)"), [tree.STEEP_DECLINE]),
     }
-    names = distinct(table, "benchmark")
-    axes = iter(drawing.panels(canvas, t, [""] * (4 * len(units)), (t("Year"), ""), columns=4, height=1.6))
+    metrics = {column: each for column, each in metrics.items() if table[column].count()} or metrics
+    names, titles = distinct(table, "benchmark"), [""] * (len(metrics) * len(units))
+    axes = iter(drawing.panels(canvas, t, titles, (t("Year"), ""), columns=len(metrics), height=1.6))
     for unit in units:
         own = where(table, unit=unit)
         for place, (column, (title, limits)) in enumerate(metrics.items()):
@@ -145,9 +146,9 @@ def _metrics(table: pl.DataFrame, units: Sequence[str], t: Language, canvas: "Ca
             for limit in limits if own[column].count() else ():
                 panel.axhline(limit, color=drawing.GREY, linestyle=":", linewidth=1)
             if not own[column].count():
-                panel.text(0.5, 0.5, t("Not used"), ha="center", color=drawing.GREY, transform=panel.transAxes)
+                panel.text(0.5, 0.5, t("No value"), ha="center", color=drawing.GREY, transform=panel.transAxes)
                 panel.set_yticks([])
             panel.set_xlim(values(own, "year").min() - 1, values(own, "year").max() + 1)
             drawing.years_along(panel)
-            panel.locator_params(nbins=3)
+            panel.locator_params(nbins=3, min_n_ticks=2)
     drawing.legend(canvas)

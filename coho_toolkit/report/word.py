@@ -18,13 +18,14 @@ from coho_toolkit.report.language import Language
 from coho_toolkit.report.numbering import numbers
 from coho_toolkit.report.pages import language_of
 from coho_toolkit.report.sections import sections
-from coho_toolkit.report.word_styles import FILLS, HEADLINE, LISTING, NOTE, TABLE, TABLE_TEXT, element, set_styles
+from coho_toolkit.report.word_styles import FILLS, HEADLINE, NOTE, SPACER, TABLE, TABLE_TEXT, element, set_styles
 from coho_toolkit.results.record import Results
 
 _WIDTH, _TALLEST = Inches(7), Inches(8.2)
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_CHARACTERS_A_LINE, _PADDING = 110, 3  # of a table's text
-_LONGEST_UNWRAPPED = 45  # characters in a cell
+_CHARACTERS_A_LINE, _PADDING = 112, 2  # of a table's text
+_LONGEST_UNWRAPPED = 80  # characters in a cell
+_BOLD = 1.25  # how much wider a heading is set
 _ROWS_KEPT_TOGETHER = 12
 
 
@@ -77,8 +78,7 @@ def _add(document: Document, block: Block, numbered: Mapping[int, int], t: Langu
             _picture(document, block)
             _caption(document, "Figure", t("Figure {0}."), numbered[id(block)], block.caption)
         case Listing():
-            document.add_heading(_text(block.title), 2)
-            document.add_paragraph(_text(" ".join(block.text.split())), LISTING)
+            document.add_paragraph(t("{0}: see run.json in the result folder.", block.title))
 
 
 def _field(paragraph: WordParagraph, instruction: str, shown: str) -> None:
@@ -102,6 +102,7 @@ def _picture(document: Document, figure: Figure) -> None:
     picture = paragraph.add_run().add_picture(io.BytesIO(render_figure(figure)["png"]), width=_WIDTH)
     if picture.height > _TALLEST:
         picture.width, picture.height = Emu(picture.width * _TALLEST // picture.height), _TALLEST
+    picture._inline.attrib.update({"distL": "0", "distR": "0"})
     picture._inline.docPr.set("descr", _text(figure.caption))
 
 
@@ -121,7 +122,7 @@ def _table(document: Document, block: Table) -> None:
         for place, cell, width in zip(row.cells, cells, widths, strict=True):
             place.width = width
             _fill(place, cell, with_next=index == 0 or (is_short and index < len(block.rows)))
-    document.add_paragraph(style=LISTING)  # or Word joins two tables that touch
+    document.add_paragraph(style=SPACER)  # or Word joins two tables that touch
 
 
 def _fill(place: _Cell, cell: Cell, with_next: bool) -> None:
@@ -143,7 +144,8 @@ def _column_widths(table: Table) -> list[Emu]:
     least, wanted = [], []
     for heading, *cells in zip(table.headings, *table.rows, strict=True):
         texts = [_words(cell) for cell in cells]
-        longest_word = max(len(word) for text in (_words(heading), *texts) for word in text.split(" "))
+        in_heading = _BOLD * max(map(len, _words(heading).split(" ")))
+        longest_word = max(in_heading, *(len(word) for text in texts for word in text.split(" ")))
         least.append(min(longest_word, _LONGEST_UNWRAPPED) + _PADDING)
         wanted.append(max(least[-1], min(max(map(len, texts)), _LONGEST_UNWRAPPED) + _PADDING))
     spare, lacking = max(_CHARACTERS_A_LINE - sum(least), 0), sum(wanted) - sum(least)

@@ -8,7 +8,7 @@ from docx.oxml.xmlchemy import BaseOxmlElement
 from docx.shared import Inches, Pt, RGBColor
 from docx.styles.style import ParagraphStyle
 
-HEADLINE, NOTE, LISTING, TABLE, TABLE_TEXT = "Answer", "Note", "Listing", "Report table", "TableText"
+HEADLINE, NOTE, SPACER, TABLE, TABLE_TEXT = "Answer", "Note", "Space after table", "Report table", "TableText"
 
 _GREEN, _RED, _AMBER = "CFE9D7", "F4C7C3", "F8D98F"
 FILLS = {"above": _GREEN, "green": _GREEN, "below": _RED, "red": _RED, "amber": _AMBER, "uncertain": _AMBER}
@@ -36,7 +36,7 @@ def set_styles(document: Document, locale: str) -> None:
     _style(document, "Heading 2", size=10.5, before=6, after=2)
     _style(document, "Caption", size=9.5, before=6, after=4).font.bold = False
     _style(document, NOTE, size=9, after=3)
-    _style(document, LISTING, size=7.5, after=0)
+    _style(document, SPACER, size=5, after=0)
     _style(document, TABLE_TEXT, size=9, before=1, after=1)
     for status, fill in FILLS.items():
         headline = document.styles.add_style(f"{HEADLINE} {status}", WD_STYLE_TYPE.PARAGRAPH)
@@ -60,6 +60,7 @@ def _table_style(document: Document) -> None:
     style = document.styles.add_style(TABLE, WD_STYLE_TYPE.TABLE)
     style.base_style = document.styles["Normal Table"]
     rules = [element(side, val="single", sz="4", color="BFC6CD") for side in ("top", "bottom", "insideH")]
-    style.element.append(element("tblPr", element("tblBorders", *rules)))
+    margins = [element(side, w="50", type="dxa") for side in ("left", "right")]
+    style.element.append(element("tblPr", element("tblBorders", *rules), element("tblCellMar", *margins)))
     under_heading = element("tcPr", element("tcBorders", element("bottom", val="single", sz="8", color=str(_INK))))
     style.element.append(element("tblStylePr", element("rPr", element("b")), under_heading, type="firstRow"))

@@ -30,7 +30,7 @@ def test_the_example_has_one_status_until_details_are_asked_for(example, capsys)
     summarise(example)
     short = capsys.readouterr().out
     assert len(short.splitlines()) <= 28 and max(map(len, short.splitlines())) <= 100
-    assert "Logistic" not in short and "LRP: breached whenever any CU is red." in short
+    assert "Logistic" not in short and "LRP: a rule, by which the SMU is below it if any CU is red." in short
     summarise(example, details=True)
     assert "Logistic (Bayesian), p = 0.9" in capsys.readouterr().out
 

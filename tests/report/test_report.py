@@ -121,6 +121,29 @@ def test_the_example_in_a_browser(browser, example, tmp_path):
     assert_sound(browser, tmp_path / "out" / "report.html")
 
 
+def test_the_index_in_a_browser(browser, tmp_path):
+    smus = [write_smu(tmp_path / f"smu {n}", {"A": [5]}, name=AWKWARD[n], benchmarks=fixed(10)) for n in (0, 4)]
+    run("assess", *smus, "--out", tmp_path / "out", "--language", "fr")
+    page = browser.new_page(viewport={"width": 390, "height": 800})
+    page.goto((tmp_path / "out" / "index.html").as_uri())
+    assert page.evaluate("[document.scripts.length, document.documentElement.scrollWidth]") == [0, 390]
+    page.get_by_text(AWKWARD[0]).click()
+    assert page.inner_text("h1") == AWKWARD[0]
+    page.close()
+
+
+@pytest.mark.parametrize("cus", [1, 5, 16])
+def test_the_first_screen_holds_the_answer_and_every_cu(browser, tmp_path, cus):
+    counts = {f"Creek {n}": [900, 900, None if n % 3 == 2 else 90 + 500 * n] for n in range(cus)}
+    run("assess", write_smu(tmp_path, counts, benchmarks=fixed(100, 4000)), "--out", tmp_path / "out")
+    page = browser.new_page(viewport={"width": 1280, "height": 800})
+    page.goto((tmp_path / "out" / "report.html").as_uri())
+    table = page.locator("table").first
+    assert table.locator("tbody tr").count() == cus
+    assert table.evaluate("table => table.getBoundingClientRect().bottom") <= 800
+    page.close()
+
+
 def test_a_redraw_needs_no_fit_and_speaks_french(example, tmp_path, monkeypatch):
     coho.save_results(example, tmp_path / "out")
     monkeypatch.delattr("coho_toolkit.engines.context.Context.stan")

@@ -202,7 +202,7 @@ def _flagged(lrp: Lrp, flags: list[str | None], settings: Projection) -> Lrp:
     if settings.precision is not None and _too_wide(lrp, settings.precision):
         missed = say(
             "projection.imprecise",
-            "The precision was not met within max_trials. More posterior draws may be needed too.",
+            "The precision was not met within max_trials. It may need more posterior draws, or narrower bins.",
         )
     return lrp._replace(note=sentences(lrp.note, missed, *flags))
 
