@@ -1,14 +1,15 @@
 """Which fish? A brood's total against its ages, which may be counts or shares, and may lack the jacks."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
 
 from coho_toolkit.arrays import FloatArray
 from coho_toolkit.inputs.audit.age_columns import AgeRoles, age_codes, find_ages, not_understood
-from coho_toolkit.inputs.audit.age_headings import is_like_an_age
+from coho_toolkit.inputs.audit.age_headings import age_code, is_like_an_age
 from coho_toolkit.inputs.audit.columns import find, likeliest
-from coho_toolkit.inputs.audit.headings import RETURNS
+from coho_toolkit.inputs.audit.headings import RETURNS, concepts_of, meaning
 from coho_toolkit.inputs.audit.state import MOSTLY, Audit, mostly_equal
 from coho_toolkit.inputs.audit.which_spawners import check_jacks
 from coho_toolkit.inputs.questions import leave_unused, use_as
@@ -45,6 +46,7 @@ def find_recruits(audit: Audit) -> AgeRoles:
         _find_total(audit, _summed(audit, roles))
     if "recruits" not in table:
         check_jacks(audit, min(roles))
+        _check_neighbours(audit, roles)
     elif not audit.explicit:
         roles = _unless_of_the_run(audit, _with_jacks(audit, roles))
     return roles
@@ -78,9 +80,7 @@ def _unless_of_the_run(audit: Audit, roles: AgeRoles) -> AgeRoles:
         heading=audit.heading(run),
     )
     audit.tell(finding)
-    audit.taken["unused"] = [*audit.taken["unused"], *map(audit.heading_of, every)]
-    for role in every:
-        del audit.table.columns[role]
+    _set_aside(audit, every)
     return {}
 
 
@@ -126,31 +126,65 @@ def _summed(audit: Audit, roles: AgeRoles) -> FloatArray:
 def _readable(audit: Audit, roles: AgeRoles, has_total: bool) -> AgeRoles:
     """The ages without those that are always empty. A total is enough to fit, so faults in them do not block one."""
     table = audit.table
-    trial = Table(table.grid, dict(table.columns), table.source, [])
     every = [role for own in roles.values() for role in own]
-    empty = {role for role in every if np.isnan(_numbers(trial, role)).all()}
-    if trial.problems.found and (not has_total or any(map(audit.named, every))):
+    faulty = min(
+        (_faulty(table, every, mark) for mark in ([table.source.decimal] if table.source.decimal else ".,")), key=len
+    )
+    if faulty and (not has_total or any(map(audit.named, every))):
         return roles
-    if trial.problems.found:
+    if faulty:
         finding = say(
             "audit.ages_unreadable",
             "{place}: the ages were not used, so incomplete broods cannot be found: {columns} have cells that are not "
             "counts. Empty those cells, or list their codes under missing.",
             place=audit.place,
-            columns=[audit.heading_of(role) for role in every if role in trial.faulty_roles],
+            columns=[audit.heading_of(role) for role in faulty],
         )
-        audit.doubt(finding, leave_unused(*map(audit.heading_of, every)), ask=False)
-        unused = set(every)
-    else:
-        unused = {role for age, own in roles.items() for role in own if age not in table.ages("survival")} & empty
-    audit.taken["unused"] = [
-        *audit.source.unused,
-        *(audit.heading_of(role) for role in every if role in unused - empty),
-    ]
+        audit.tell(finding, leave_unused(*map(audit.heading_of, every)))
+        _set_aside(audit, every)
+        return {}
+    empty = {role for role in every if np.isnan(audit.values_of(role)).all()}
+    unused = {role for age, own in roles.items() for role in own if age not in table.ages("survival")} & empty
     for role in unused:
         del table.columns[role]
     kept = {age: [role for role in own if role not in unused] for age, own in roles.items()}
     return {age: own for age, own in kept.items() if own}
+
+
+def _faulty(table: Table, roles: list[str], mark: str) -> list[str]:
+    """The roles with cells that are no counts, if this is the decimal mark."""
+    trial = Table(table.grid, dict(table.columns), table.source.model_copy(update={"decimal": mark}), [])
+    for role in roles:
+        _numbers(trial, role)
+    return [role for role in roles if role in trial.faulty_roles]
+
+
+def _set_aside(audit: Audit, roles: list[str]) -> None:
+    """The key `unused` would hold for every sheet, so among several each is left to find this again."""
+    headings = list(map(audit.heading_of, roles))
+    audit.reserve(headings)
+    if not getattr(audit.source, "sheets", None):
+        audit.taken["unused"] = [*audit.source.unused, *headings]
+    for role in roles:
+        del audit.table.columns[role]
+
+
+def _check_neighbours(audit: Audit, roles: AgeRoles) -> None:
+    """With no total, a column among the ages whose heading is not understood may hold some of the recruits."""
+    ages = [audit.table.columns[role] for own in roles.values() for role in own]
+    for column in audit.free_numbers():
+        heading = audit.heading(column)
+        is_like_ages = min(ages) < column < max(ages) or re.search(r"(?i)\d|^others?\b|^unknown|^unaged", heading)
+        is_unknown = meaning(heading).kind is None and "other" not in concepts_of(heading) and not age_code(heading)
+        if min(ages) - 1 <= column <= max(ages) + 1 and is_like_ages and is_unknown:
+            finding = say(
+                "audit.beside_ages",
+                '{place}: the recruits are the sum of the ages, which leaves out column "{heading}". If it holds '
+                "recruits, head it like the other ages, or add a column with the total.",
+                place=audit.place,
+                heading=heading,
+            )
+            audit.doubt(finding, leave_unused(heading), ask=audit.loose)
 
 
 def _find_total(audit: Audit, summed: FloatArray) -> None:

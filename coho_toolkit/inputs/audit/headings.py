@@ -40,7 +40,7 @@ _CONCEPTS = {word: concept for concept, words in _WORDS.items() for word in word
 _RUN_TOGETHER = re.compile("|".join(sorted((word for word in _CONCEPTS if len(word) > 2), key=len)[::-1]) + "|yr")
 
 _WHOLE = {
-    "spawners": "s sobs streamobservedcount maxestimate naturalspawnerstotal",  # in NuSEDS, "natural" is where fish spawn, not their origin
+    "spawners": "s sobs totalpopulation streamobservedcount maxestimate naturalspawnerstotal",  # in NuSEDS, "natural" is where fish spawn, not their origin
     "adults": "naturaladultspawners",
     "jacks": "naturaljackspawners",
     "recruits": "r",

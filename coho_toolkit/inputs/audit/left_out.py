@@ -1,6 +1,7 @@
 """Lists, by CU and year, the broods that fits leave out, and those that they keep with a doubt."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from coho_toolkit.inputs.series import Broods
 from coho_toolkit.inputs.wording import at_rows, whole_list, with_detail
 from coho_toolkit.messages import Message, say
 from coho_toolkit.text import runs
+
+_UNFINISHED = re.compile(r"\b(incomplete|partial)\b", re.IGNORECASE)
 
 
 def report_broods(
@@ -24,7 +27,8 @@ def report_broods(
 ) -> None:
     """All arguments are by row. Only the rows that are `shown` are listed."""
     has_years = "brood_year" in audit.table
-    for rows, reason in [*_left_out(broods, completed, flagged, limit), *_in_doubt(completed, flagged)]:
+    reasons = [*_left_out(broods, completed, flagged, limit), *_in_doubt(completed, flagged), *_remarked(audit, broods)]
+    for rows, reason in reasons:
         indexes = np.flatnonzero(rows & shown).tolist()
         if not indexes:
             continue
@@ -93,3 +97,15 @@ def _in_doubt(completed: Completed, flagged: BoolArray) -> list[tuple[BoolArray,
             say("broods.main_age_blank", "a common age is blank, and was taken as zero, as the others make the total"),
         ),
     ]
+
+
+def _remarked(audit: Audit, broods: Broods) -> Iterator[tuple[BoolArray, Message]]:
+    for column in audit.free():
+        if remarks := {cell for cell in set(audit.cells(column)) if _UNFINISHED.search(cell)}:
+            rows = np.array([cell in remarks for cell in audit.cells(column)]) & broods.usable(with_survival=False)
+            reason = say(
+                "broods.remarked",
+                'these broods were fitted, though column "{heading}" calls them incomplete; to leave them out, use drop',
+                heading=audit.heading(column),
+            )
+            yield rows, reason

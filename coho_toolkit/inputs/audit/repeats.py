@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from coho_toolkit.inputs.audit.headings import meaning
+from coho_toolkit.inputs.audit.headings import meaning, words_of
 from coho_toolkit.inputs.audit.splits import SPLITTING, keep_answers, kind_of_column
 from coho_toolkit.inputs.audit.state import Audit
 from coho_toolkit.inputs.questions import use_as
@@ -23,7 +23,10 @@ def refuse_repeats(audit: Audit, keys: Sequence[tuple[object, ...]], cure: str, 
     values = sorted(set(audit.cells(column)) - {""})
     kind = kind_of_column(audit, column)
     answers = [] if kind in _NAMES else keep_answers(heading, values)
-    if kind not in SPLITTING or (kind == "timing" and _settles_all(audit, keys, column)):
+    could_be_names = kind in _NAMES or (
+        kind not in SPLITTING and not {"method", "source", "type"} & set(words_of(heading))
+    )
+    if could_be_names or (kind == "timing" and _settles_all(audit, keys, column)):
         answers += [use_as(role, heading) for role in roles if role not in table]
     elif kind == "species" and "cu" in roles and "cu" not in table and audit.purpose == "benchmarks":
         answers.append(use_as("cu", heading))

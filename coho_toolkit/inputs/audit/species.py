@@ -26,6 +26,7 @@ _CODES = {  # of DFO and ADF&G, and French names, which count only as a whole ce
 _BY_WORD, _BY_CODE = (
     {word: species for species, words in each.items() for word in words.split()} for each in (_WORDS, _CODES)
 )
+_LINES = frozenset({"odd", "even", "oddyear", "evenyear"})
 _PLACE_NAME = re.compile(r"[a-z]+[ _-](creek|river|lake|bay|cr)(?![a-z])", re.IGNORECASE)
 
 
@@ -48,6 +49,13 @@ def species_by_row(audit: Audit, names: Sequence[str]) -> list[frozenset[str]]:
             known = {cell: species_of(cell) for cell in set(audit.cells(column))}
             if any(known.values()):
                 return [frozenset(filter(None, [known[cell]])) for cell in audit.cells(column)]
+    if any(_names_lines(audit, column) for column in audit.free()):
+        return [frozenset({"pink"})] * len(names)
     used = [grid.headings[column] for column in audit.table.columns.values()]
     of_table = species_in(" ; ".join([*grid.titles, *used])) or species_in(str(grid.place))
     return [species_in(name) or of_table for name in names]
+
+
+def _names_lines(audit: Audit, column: int) -> bool:
+    """Whether a column says "odd" or "even", as only those of pink salmon do."""
+    return all(squash(cell) in _LINES for cell in set(audit.cells(column)))

@@ -30,7 +30,7 @@ class Audit:
 
     def reserve(self, headings: Sequence[str]) -> None:
         """Keep the checks off columns that are used for something else."""
-        self._reserved = headings
+        self._reserved = [*self._reserved, *headings]
 
     def look_at(self, table: Table) -> None:
         """Go on with the table in another shape."""

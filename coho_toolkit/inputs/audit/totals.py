@@ -8,13 +8,14 @@ import numpy as np
 
 from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.inputs.audit.columns import NAME_ROLES
-from coho_toolkit.inputs.audit.state import FEWEST_ROWS, MOSTLY, Audit
+from coho_toolkit.inputs.audit.state import FEWEST_ROWS, Audit
 from coho_toolkit.inputs.questions import Answer
 from coho_toolkit.messages import Message, say
 
 _TOTAL = re.compile(
     r"(?<![a-z])((sub|grand)?totals?|totaux|sum|somme|combined|aggregate)(?![a-z])|^all($|[ _])", re.IGNORECASE
 )
+_ROUNDED_TO = (1000, 100, 10)
 
 
 def says_total(name: str) -> bool:
@@ -82,10 +83,12 @@ def _sums_of_earlier(series: FloatArray) -> Iterator[int]:
 
 
 def _is_sum(own: FloatArray, others: FloatArray, parts: int) -> bool:
+    """In half its years: in the rest, a total may allow for streams that were not counted."""
     counted = own > 0
-    rounding = np.minimum(np.sqrt(parts), 0.01 * own) + 1e-4 * own
+    unit = next((each for each in _ROUNDED_TO if not (own % each).any()), 1)
+    rounding = np.minimum(unit * np.sqrt(parts), 0.01 * own) + 1e-4 * own
     agrees = counted & (np.abs(own - others) <= rounding)
-    return bool(agrees.sum() >= MOSTLY * counted.sum() and np.unique(own[agrees]).size >= FEWEST_ROWS)
+    return bool(2 * agrees.sum() >= counted.sum() and np.unique(own[agrees]).size >= FEWEST_ROWS)
 
 
 def _report(audit: Audit, role: str, by_sum: list[str], by_name: list[str]) -> None:

@@ -16,7 +16,8 @@ _NUSEDS = "maxestimate"  # the largest of an extract's other counts, which are t
 def find_spawners(audit: Audit) -> None:
     find(audit, "spawners", "spawners", "adults")
     if not audit.free_numbers("natural_spawners"):
-        find(audit, "spawners", "count", "females")
+        is_by_sex = any(squash(audit.heading(column)) in ("male", "males") for column in audit.free_numbers())
+        find(audit, "spawners", "count", *(["total"] if is_by_sex else []), "females")
 
 
 def is_nuseds(audit: Audit) -> bool:

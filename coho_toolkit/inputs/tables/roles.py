@@ -40,6 +40,7 @@ AGE_SPELLINGS = {
     "share": r"(?:share|p|prop)?age(\d\d?)",
     "count": r"(?:count|n)age(\d\d?)|(?:a|n|p)(\d\d?)",
 }
+_FISH = ("spawners", "recruits", "returns", "catch")
 _RATES = ("survival", "exploitation")
 
 
@@ -85,7 +86,7 @@ class Roles:
     def recognise(self, heading: str) -> tuple[str, int] | None:
         """The role that a heading usually means, and the rank of that spelling."""
         key = squash(heading)
-        for role in self.plain:
+        for role in (each for each in self.plain if "%" not in heading or each not in _FISH):
             for rank, spellings in enumerate(self.spellings.get(role, (squash(role),))):
                 if key in spellings.split():
                     return role, rank

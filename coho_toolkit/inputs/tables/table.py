@@ -214,10 +214,16 @@ class Table:
                 self.fault(
                     index, role, f"{code} is negative. If it means no count, empty the cell or set missing = [{code}]."
                 )
+        if proportion and (values > 1).any() and self._is_in_percent(role):
+            values /= 100
         if proportion:
             for index in np.flatnonzero(values > 1).tolist():
                 self.fault(index, role, f"{values[index]:g} is above 1. Give a proportion: 3.1% is 0.031.")
         return values
+
+    def _is_in_percent(self, role: str) -> bool:
+        """Whether the heading has the percent sign, and not the cells."""
+        return "%" in self.grid.headings[self.columns[role]] and not any("%" in cell for cell in self.cells(role))
 
     def glance(self, column: int) -> FloatArray:
         """A column's numbers, with NaN for every other cell. It notes no fault and no guess."""

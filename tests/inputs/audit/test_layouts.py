@@ -114,6 +114,7 @@ BROOD_TABLES = {
         text("Brood Year,Spawners,2-ocean,3-ocean,Total", *([y, s, r // 2, r // 2, r] for y, s, r in BROODS)),
         R,
     ),
+    "rates in percent": (text("Brood Year,Spawners,Recruits,ER (%)", *([*row, 35] for row in BROODS)), R),
     "a row of units": (
         text("Brood Year,Spawners,Recruits", ",(x1000),(x1000)", *([y, s / 1000, r / 1000] for y, s, r in BROODS)),
         R,
@@ -185,6 +186,7 @@ COUNT_TABLES = {
         {"smu": S},
     ),
     "a column of units": (yearly("Year,Escapement,Unit", lambda y, s: [y, s / 1000, "thousands"]), {"smu": S}),
+    "sexes": (yearly("Year,Males,Females,% Spawn,Total", lambda y, s: [y, s // 2, s - s // 2, 0.98, s]), {"smu": S}),
     "spawners with catch": (yearly("Year,Escapement,Harvest", lambda y, s: [y, s, y]), {"smu": S}),
     "a column for each stream, and their total": (
         text("Year,Alder,Birch,Total", *zip(YEARS, S, S2, S + S2, strict=True)),
@@ -208,6 +210,11 @@ ALTERNATING = S * (1 + 19 * (np.array(YEARS) % 2))
 QUESTIONS = {  # the table, the label of the right answer, and the counts after it
     "a total known by its arithmetic": (
         text("Year,Alder,Birch,Area 12", *zip(YEARS, S, S2, S + S2, strict=True)),
+        "To leave them out",
+        {"Alder": S, "Birch": S2},
+    ),
+    "a rounded total": (
+        text("Year,Alder,Birch,Area 12", *zip(YEARS, S, S2, np.round(S + S2, -2), strict=True)),
         "To leave them out",
         {"Alder": S, "Birch": S2},
     ),
@@ -360,3 +367,34 @@ def test_check_shows_roles_unused_columns_years_gaps_and_range(start, tmp_path):
     shown = " ".join(run("check", tmp_path / "smu").stdout.split())
     assert 'year "Yr" spawners "Escapement" not used "Crew"' in shown
     assert "2000-2002, gaps in 2001, 150 to 2,500 spawners" in shown
+
+
+@pytest.mark.parametrize("headings", ["1.2,1.3,Other", "1.2/2.1,1.3,2.2", "Age 3,Four,Age 5"])
+def test_with_no_total_a_column_among_the_ages_is_not_lost(start, headings):
+    content = text(f"Brood Year,Spawners,{headings}", *([y, s, r // 4, r // 2, r // 4] for y, s, r in BROODS))
+    assert "which leaves out column" in start(content, status=2)
+
+
+def test_unreadable_ages_on_one_sheet_leave_the_others_whole(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "bay.xlsx") as book:
+        for name, blank in (("Alder", ""), ("Birch", "?")):
+            sheet = book.add_worksheet(name)
+            for index, row in enumerate(
+                [["Brood Year", "Spawners", 1.2, 1.3, 2.2, 2.3, 3.3, "Total"], *sockeye(blank)]
+            ):
+                sheet.write_row(index, 0, row)
+    said = run("init", tmp_path / "smu", "--from", tmp_path / "bay.xlsx").stderr
+    assert 'sheet "Birch": the ages were not used' in said
+    assert_allclose(fitted(coho.load_smu(tmp_path / "smu"), "Alder"), SOCKEYE_BACK)
+
+
+def test_a_column_of_odd_and_even_marks_pink_lines(start):
+    smu, _ = start(yearly("Cycle,Year,Spawners", lambda y, s: ["Odd" if y % 2 else "Even", y, s]))
+    assert smu.spawners.names == ["smu (even)", "smu (odd)"]
+
+
+def test_a_remark_that_a_brood_is_incomplete_is_passed_on(start):
+    _, said = start(
+        text("Brood Year,Spawners,Recruits,Notes", *([*row, "Incomplete" * (row[0] > 2017)] for row in BROODS))
+    )
+    assert '"Notes" calls them incomplete' in said and "(2018-2019)" in said
