@@ -20,7 +20,7 @@ from coho_toolkit.recruitment.population import Recruitment
 from coho_toolkit.recruitment.state_space.effects import lacking
 from coho_toolkit.recruitment.state_space.estimated import with_ages
 from coho_toolkit.recruitment.state_space.posterior import Posterior, in_period, reference_period
-from coho_toolkit.recruitment.state_space.returns import cautions, returns_of
+from coho_toolkit.recruitment.state_space.returns import cautions, rare_ages, returns_of
 from coho_toolkit.recruitment.state_space.sampling import Sample, UnitModel, sample_each
 from coho_toolkit.verdicts import Diagnostic, Interval
 
@@ -71,7 +71,7 @@ def _benchmark(posterior: Posterior, recruitment: Recruitment, sample: Sample, i
     if model.effects:
         benchmark = with_references(benchmark, model.returns.name, model.effects.design)
     notes = [*cautions(model.returns), lacking(model.effects, model.coordinates), _if_correction_is_large(posterior)]
-    return benchmark.with_note(sentences(*notes))
+    return benchmark.with_note(sentences(rare_ages(model.returns) if warning else None, *notes))
 
 
 def _if_correction_is_large(posterior: Posterior) -> Message | None:

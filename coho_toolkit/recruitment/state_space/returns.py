@@ -13,6 +13,7 @@ from coho_toolkit.text import runs
 
 FEWEST_BROODS = 4
 _TINY_SHARE = 0.01  # of the median count
+_RARE_AGE = 0.01  # of the fish sampled
 _MANY_MISSING = 0.25  # of the catches
 
 
@@ -165,3 +166,16 @@ def cautions(returns: Returns) -> list[Message]:
             )
         )
     return found
+
+
+def rare_ages(returns: Returns) -> Message | None:
+    """A likely cause, with its cure, of chains that mix badly."""
+    totals = returns.age_counts.sum(axis=0)
+    rare = np.array(returns.ages)[totals < _RARE_AGE * totals.sum()]
+    if not rare.size:
+        return None
+    return say(
+        "state_space.rare_ages",
+        "Ages with under 1% of the samples slow the sampler: {ages}. Add their fish to the nearest age in [ages].",
+        ages=list(map(str, rare)),
+    )

@@ -173,6 +173,13 @@ def test_a_fit_is_tried_again_before_it_is_flagged(tmp_path, tries, spoil, sampl
     assert note in found if note else "trust" not in found
 
 
+def test_a_flagged_fit_names_its_rare_ages(tmp_path, tries):
+    tries.spoil = [apart]
+    observed = surveyed(Stock(ages=(3, 4), maturity=(0.995, 0.005), concentration=2000), EXACT, years=12)
+    sampling = {"chains": 2, "warmup": 100, "draws": 100}
+    assert "slow the sampler: 4." in note_of(fit(tmp_path, observed, sampling=sampling))
+
+
 @pytest.mark.parametrize(
     ("spoil", "reason"),
     [
