@@ -19,7 +19,16 @@ from coho_toolkit.results.record import TOOLKIT
 from coho_toolkit.text import spans
 
 CAUSES = ("version", "revised_values", "new_years", "settings")
-DATA_KEYS = ("spawners", "recruits", "sites", "last_year")  # these choose the data, so they are not settings here
+DATA_KEYS = (
+    "spawners",
+    "recruits",
+    "ages",
+    "sites",
+    "last_year",
+)  # these choose the data, so they are not settings here
+
+_CVS, _SAMPLED = ("spawners_cv", "catch_cv"), "sampled_age"
+_BY_RETURN_YEAR = ("spawners", "catch", _SAMPLED)  # how the names of those quantities begin
 
 Cell = tuple[str, Unit, int]  # a quantity, whose it is, and its year
 
@@ -38,12 +47,20 @@ def _values(smu: Smu) -> dict[Cell, float]:
 def _columns(smu: Smu) -> Iterator[tuple[str, Unit, IntArray, FloatArray]]:
     """Each series of the data: its quantity, whose it is, its years and its values."""
     series = smu.subpopulations or smu.spawners
-    for unit, counts in zip(series.units, series.counts.T, strict=True):
-        yield "spawners", unit, series.years, counts
+    cvs = {name: np.where(getattr(series, name) > 0, getattr(series, name), np.nan) for name in _CVS}
+    for quantity, table in {"spawners": series.counts, "catch": series.catch, **cvs}.items():
+        for unit, column in zip(series.units, table.T, strict=True):
+            yield quantity, unit, series.years, column
+    for unit in smu.spawners.units:
+        if samples := smu.ages.get(unit.name):
+            for age, column in zip(samples.ages, samples.counts.T, strict=True):
+                yield f"{_SAMPLED}{age}", unit, samples.years, column
     for name, broods in smu.broods.items():
         unit = smu.spawners.units[smu.spawners.column(name)]
         yield "brood_spawners", unit, broods.years, broods.spawners
         yield "recruits", unit, broods.years, broods.recruits
+        for heading, column in broods.covariates.items():
+            yield f"covariate_{heading}", unit, broods.years, column
         by_age = {"share": broods.age_shares, "survival": broods.survival, "exploitation": broods.exploitation}
         if len(broods.ages) <= 1:
             del by_age["share"]
@@ -53,9 +70,10 @@ def _columns(smu: Smu) -> Iterator[tuple[str, Unit, IntArray, FloatArray]]:
 
 
 def last_years(smu: Smu) -> tuple[int, int]:
-    """Of the spawners, and of the complete broods."""
+    """Of the spawners, and of the complete broods; or of any brood, in a table that holds only covariates."""
     complete = [int(year) for broods in smu.broods.values() for year in broods.years[np.isfinite(broods.recruits)]]
-    return int(smu.spawners.years[-1]), max(complete, default=0)
+    listed = [int(year) for broods in smu.broods.values() for year in broods.years]
+    return int(smu.spawners.years[-1]), max(complete or listed, default=0)
 
 
 def data_changes(old: Smu, new: Smu) -> Iterator[Piece]:
@@ -66,7 +84,7 @@ def data_changes(old: Smu, new: Smu) -> Iterator[Piece]:
     revised = []
     for cell in dict.fromkeys([*now, *before]):
         quantity, unit, year = cell
-        last_year = last_count if quantity == "spawners" else last_brood
+        last_year = last_count if quantity.startswith(_BY_RETURN_YEAR) else last_brood
         if cell not in before and year > last_year:
             added[quantity].add(year)
         elif not np.isclose(before.get(cell, np.nan), now.get(cell, np.nan), rtol=1e-12, atol=0):

@@ -16,7 +16,7 @@ from coho_toolkit.engines.context import Context
 from coho_toolkit.report.language import Language
 from coho_toolkit.report.state_space import state_space as state_space_report
 from perf.returns import coverage
-from perf.returns.stocks import write
+from perf.returns.stocks import Stock, write
 
 
 def example(**overrides):
@@ -93,8 +93,7 @@ def test_the_logistic_lrps_use_the_estimates_of_every_year(results):
 
 
 def test_a_projection_takes_ages_and_harvest_from_the_fit():
-    smu = example(**{"projection": {"trials": 2000}, "benchmarks.state_space.residuals": "independent"})
-    projected = coho.projection_lrps(smu)
+    projected = coho.projection_lrps(example(projection={"trials": 2000}))
     assert one(projected["lrp"], probability=0.5)["estimate"] > 0
     taken = projected.record["estimated_settings"]["projection"]["default"]["state_space"]
     assert taken["age_shares"]["Weir"] == approx([0.25, 0.5, 0.25], abs=0.05)
@@ -130,6 +129,27 @@ def test_a_last_year_with_a_catch_but_no_count_is_assessed(tmp_path, age):
     last = one(coho.assess(smu)["cu_status"], year=2024)
     assert last["estimated"]
     assert last["status"] != "unknown"
+
+
+def test_a_revised_catch_cv_or_age_sample_is_a_cause_of_change(tmp_path):
+    counts, ages = surveyed(Stock(ages=(3, 4), maturity=(0.5, 0.5)), replace(EXACT, sample_size=100), years=16)
+    old = {"spawners": counts.head(15), "ages": ages.head(15)}
+    in_2003 = pl.when(year=2003)
+    revised = {"catch": in_2003.then(9.0).otherwise("catch"), "catch_cv": in_2003.then(0.2).otherwise("catch_cv")}
+    shifted = {"age3": in_2003.then(1).otherwise("age3"), "age4": in_2003.then(99).otherwise("age4")}
+    new = {"spawners": counts.with_columns(**revised), "ages": ages.with_columns(**shifted)}
+    for name, tables in {"old": old, "new": new}.items():
+        smu = write(tmp_path / "smu", tables, benchmarks={"fit": state_space()})
+        coho.save_results(coho.assess(smu), tmp_path / name)
+    table = coho.diff_results(tmp_path / "old", tmp_path / "new")["diff"]
+    assert pick(table, section="revised_values").select("quantity", "year", "new").rows() == [
+        ("catch", 2003, 9),
+        ("catch_cv", 2003, 0.2),
+        ("sampled_age3", 2003, 1),
+        ("sampled_age4", 2003, 99),
+    ]
+    lower = one(table, quantity="lower_benchmark")
+    assert lower["from_revised_values"] != 0 != lower["from_new_years"]
 
 
 def test_the_figures_show_each_cu_once_with_its_counts_and_its_gaps(results):
