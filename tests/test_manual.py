@@ -28,14 +28,14 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize(("page", "count"), [("README.md", 2), ("docs/tutorial.md", 7)])
+@pytest.mark.parametrize(("page", "count"), [("README.md", 2), ("docs/tutorial.md", 8)])
 def test_the_commands_run_in_order(tmp_path, monkeypatch, page, count):
     monkeypatch.chdir(tmp_path)
     commands = [shlex.split(line) for block in blocks(page, "console") for line in block.splitlines()]
     assert len(commands) == count
     for command in commands:
         run(*command[1:])
-    assert "13,500" in (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
+    assert "Fraser Canyon is red" in (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
 
 
 def test_the_python_example_runs(tmp_path, monkeypatch):
