@@ -7,6 +7,7 @@ from coho_toolkit.messages import phrase
 from coho_toolkit.report.blocks import Block, Paragraph
 from coho_toolkit.report.declared import Declared
 from coho_toolkit.report.language import Language
+from coho_toolkit.report.priors import prior_sentences
 from coho_toolkit.status.tree import CRITICAL_ABUNDANCE
 
 Keys = Mapping[str, Any]  # a table of smu.toml, with its defaults
@@ -29,8 +30,10 @@ _ESTIMATORS = {
 
 def methods(declared: Declared, t: Language) -> Iterator[Block]:
     settings = declared.results.record["settings"]
-    benchmark = settings.get("benchmarks", {}).get(declared.units["benchmark"][0])
-    words = [*(_benchmark(declared, benchmark, t) if benchmark else ()), *_status(declared, settings, t)]
+    name, words = declared.units["benchmark"][0], []
+    if benchmark := settings.get("benchmarks", {}).get(name):
+        words += [*_benchmark(declared, benchmark, t), *prior_sentences(declared.results, name, t)]
+    words += _status(declared, settings, t)
     yield Paragraph(t("Methods: {0}", " ".join(words)))
 
 

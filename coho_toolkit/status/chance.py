@@ -15,7 +15,7 @@ from coho_toolkit.verdicts import Lrp, likelihood
 
 _NOT_MODELLED = say(
     "chance.not_modelled",
-    "No chance is given: the counts and the thresholds are taken as exact, so no uncertainty was modelled.",
+    "No chance is given: counts and thresholds are taken as exact, so no uncertainty was modelled.",
 )
 MONTE_CARLO_ONLY = say(
     "chance.monte_carlo_only",

@@ -1,6 +1,7 @@
 """How rows become series."""
 
 import numpy as np
+import polars as pl
 import pytest
 from numpy.testing import assert_array_equal
 from support import EXAMPLE, fixed, problems_of, read, ricker, write_smu
@@ -50,7 +51,9 @@ def test_row_order_changes_nothing(tmp_path, example):
     shuffled = coho.estimate_benchmarks(
         write_smu(tmp_path, *tables, benchmarks={"ricker": {"method": "stock_recruit"}}), engine="embedded"
     )
-    assert shuffled["benchmarks"].equals(example["benchmarks"].filter(benchmark="ricker"))
+    assert shuffled["benchmarks"].equals(
+        example["benchmarks"].filter(pl.col("estimator") != "pooled", benchmark="ricker")
+    )
 
 
 def test_a_brood_with_an_age_not_yet_back_is_incomplete_even_with_a_total(tmp_path):

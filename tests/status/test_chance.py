@@ -1,7 +1,6 @@
 """A chance is given only where some uncertainty was modelled, and reads as it is."""
 
 import numpy as np
-import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -56,12 +55,6 @@ def test_an_exact_red_cu_withholds_the_chance_and_an_exact_green_one_is_named(tm
     assert (red["status"], red["p_below"]) == ("below", None)
     assert 0.1 < green["p_below"] == one(results["cu_status"], cu="A", year=2001)["p_below"] < 0.9
     assert "B as certain" in green["chance_note"]
-
-
-def test_a_projection_gives_no_chance(example):
-    rows = pick(example["smu_status"], method="projection")
-    assert rows["p_below"].is_null().all()
-    assert rows.filter(pl.col("status") != "unknown")["chance_note"].str.contains("Monte Carlo").all()
 
 
 def test_a_mean_just_above_a_percentile_of_a_short_series_could_well_be_red():

@@ -123,6 +123,16 @@ def _margins(by_batch: FloatArray, width: float, settings: Binning, interval: In
     return margins
 
 
+def _about_the_crossing(margins: FloatArray, curve: Curve, width: float, settings: Binning) -> FloatArray:
+    """Moves the limits off the estimate, which is rounded up to a bin, to where it would lie on average."""
+    if settings.rule == "nearest":
+        return margins
+    estimates, crossings = np.nan_to_num(_crossings(curve, settings), posinf=0)
+    shift = np.clip(crossings + width / 2 - estimates, -width / 2, width / 2)
+    shift = np.clip(shift, -margins[1], margins[0])  # the estimate stays within its limits
+    return np.array([margins[0] - shift, margins[1] + shift])
+
+
 def point_estimates(counts: Counts, settings: Binning) -> FloatArray:
     """The LRP at each probability; infinity where it is not reached."""
     return _crossings(
@@ -134,6 +144,7 @@ def read_off(counts: Counts, settings: Binning, interval: Interval = USUAL_INTER
     cells = counts.cells.astype(float)
     curve = _curve(cells.sum(axis=(1, 2)), counts.width, settings.min_records)
     margins = _margins(cells.sum(axis=2), counts.width, settings, interval)
+    margins = _about_the_crossing(margins, curve, counts.width, settings)
     beyond = cells[MOST_BINS:].sum() / max(cells.sum(), 1)
     cut = None
     if beyond >= 0.01:

@@ -23,7 +23,7 @@ from coho_toolkit.lrp.projection.own_draws import benchmark_from_draws
 from coho_toolkit.lrp.projection.planning import plan_projection
 from coho_toolkit.lrp.projection.results import ProjectionResult
 from coho_toolkit.lrp.projection.support import benchmarks_to_project, require_projectable
-from coho_toolkit.lrp.projection.trials import Plan, count_trials, trajectories
+from coho_toolkit.lrp.projection.trials import Plan, count_in_batches, trajectories
 from coho_toolkit.messages import Message, joined, say, sentences
 from coho_toolkit.recruitment.population import Population
 from coho_toolkit.simulation.choices import Choices
@@ -43,6 +43,7 @@ class _Run:
     resolved: dict[str, Any]
     warning: str | None
     counts: Counts = field(init=False)
+    by_trial: Counts = field(init=False)  # the same in batches of trials alone, where a precision is asked for
     trials: int = 0
     by_draw: DrawnLrps | None = None
 
@@ -123,34 +124,38 @@ def _tasks(trials: range, workers: int) -> Iterator[range]:
 def _simulate(
     runs: Mapping[str, _Run], settings: Projection, interval: Interval, width: float, label: str, context: Context
 ) -> None:
-    """Run the trials, and go on doubling them where the precision asks for it."""
+    """Run the trials, and go on doubling them while their own error, apart from that of the draws, is too large."""
     for run in runs.values():
-        run.counts = Counts.empty(width)
+        run.counts = run.by_trial = Counts.empty(width)
+    has_precision = settings.precision is not None
     pending, target = list(runs.values()), settings.trials
     while pending:
         tasks = [(run, part) for run in pending for part in _tasks(range(run.trials, target), context.executor.workers)]
         with context.progress(label, sum(len(part) for _, part in tasks)) as advance:
-            counted = context.executor.map(count_trials, ((run.plan, (part, width)) for run, part in tasks))
-            for (run, part), counts in zip(tasks, counted, strict=True):
+            counted = context.executor.map(
+                count_in_batches, ((run.plan, (part, width, has_precision)) for run, part in tasks)
+            )
+            for (run, part), (counts, *by_trial) in zip(tasks, counted, strict=True):
                 run.counts, run.trials = run.counts + counts, part.stop
+                run.by_trial = sum(by_trial, run.by_trial)
                 advance(len(part))
         if settings.precision is None or target >= settings.max_trials:
             return
         imprecise = {
             name
-            for members, counts in _curves(runs, settings).values()
+            for members, counts in _curves({name: run.by_trial for name, run in runs.items()}, settings).values()
             if _imprecise(read_off(counts, settings, interval), settings.precision)
             for name in members
         }
         pending, target = [run for name, run in runs.items() if name in imprecise], min(2 * target, settings.max_trials)
 
 
-def _curves(runs: Mapping[str, _Run], settings: Projection) -> dict[str, tuple[list[str], Counts]]:
+def _curves(counts: Mapping[str, Counts], settings: Projection) -> dict[str, tuple[list[str], Counts]]:
     """The counts of each run and of each average, with the runs behind them."""
-    curves = {name: ([name], run.counts) for name, run in runs.items()}
+    curves = {name: ([name], own) for name, own in counts.items()}
     for name, weights in settings.averages.items():
-        if weights.keys() <= runs.keys():
-            curves[name] = list(weights), pool([runs[member].counts for member in weights], list(weights.values()))
+        if weights.keys() <= counts.keys():
+            curves[name] = list(weights), pool([counts[member] for member in weights], list(weights.values()))
     return curves
 
 
@@ -165,7 +170,7 @@ def _imprecise(binned: Binned, precision: float) -> bool:
 def _results(
     scenario: str, runs: Mapping[str, _Run], reasons: Mapping[str, Message], settings: Projection, interval: Interval
 ) -> Iterator[ProjectionResult]:
-    for name, (members, counts) in _curves(runs, settings).items():
+    for name, (members, counts) in _curves({name: run.counts for name, run in runs.items()}, settings).items():
         binned, first = read_off(counts, settings, interval), runs[members[0]]
         trials = sum(runs[member].trials for member in members)
         flags = [
@@ -202,7 +207,7 @@ def _flagged(lrp: Lrp, flags: list[str | None], settings: Projection) -> Lrp:
     if settings.precision is not None and _too_wide(lrp, settings.precision):
         missed = say(
             "projection.imprecise",
-            "The precision was not met within max_trials. It may need more posterior draws, or narrower bins.",
+            "The precision was not met. It needs more posterior draws or, if max_trials was reached, more trials.",
         )
     return lrp._replace(note=sentences(lrp.note, missed, *flags))
 

@@ -125,13 +125,20 @@ def chunks(plan: Plan, trials: range, draw: int | None = None) -> Iterator[Chunk
 
 def count_trials(plan: Plan, task: tuple[range, float]) -> Counts:
     """Simulate a range of trials, and count their years in bins of a width."""
-    trials, width = task
-    cells, used = np.zeros((MOST_BINS + 1, BATCHES, 2, 2), dtype=np.int64), 0
+    return count_in_batches(plan, (*task, False))[0]
+
+
+def count_in_batches(plan: Plan, task: tuple[range, float, bool]) -> list[Counts]:
+    """The counts in batches of draws and, if asked, again in batches of trials alone."""
+    trials, width, also_by_trial = task
+    cells, used = np.zeros((1 + also_by_trial, MOST_BINS + 1, BATCHES, 2, 2), dtype=np.int64), 0
     for chunk in chunks(plan, trials):
         wanted = (chunk.numbers >= trials.start) & (chunk.numbers < trials.stop)
-        batches = np.where(wanted, _batches(plan, chunk.numbers, chunk.draws), -1)
-        used = max(used, tally(chunk.aggregate, chunk.above, plan.needed, width, batches, plan.discard, cells))
-    return Counts(cells[:used].copy(), width)
+        batchings = _batches(plan, chunk.numbers, chunk.draws), chunk.numbers % BATCHES
+        for own, batching in zip(cells, batchings, strict=False):
+            batches = np.where(wanted, batching, -1)
+            used = max(used, tally(chunk.aggregate, chunk.above, plan.needed, width, batches, plan.discard, own))
+    return [Counts(own[:used].copy(), width) for own in cells]
 
 
 def _batches(plan: Plan, numbers: IntArray, draws: IntArray) -> IntArray:

@@ -56,17 +56,20 @@ def test_scenarios_and_grids_share_their_random_numbers(tmp_path):
     assert lrps["rich"] < lrps["default"]
 
 
-def test_precision_adds_trials_until_it_is_met(tmp_path):
-    settings = {"precision": 0.01, "probabilities": [0.9], "bin_width": 50, "trials": 500}
-    row = one(coho.projection_lrps(habitat(tmp_path, **settings))["lrp"], probability=0.9)
+def test_precision_adds_trials_until_their_own_error_meets_it(tmp_path):
+    def lrp(draws, **keys):
+        settings = {"precision": 0.01, "probabilities": [0.9], "bin_width": 50, "trials": 500} | keys
+        smu = coho.load_smu(habitat(tmp_path, **settings), {"benchmarks.h.draws": draws})
+        return one(coho.projection_lrps(smu)["lrp"], probability=0.9)
+
+    row = lrp(100_000)
     assert row["trials"] > 500
-    assert row["upper"] - row["lower"] <= 0.02 * row["estimate"]
-    at_once = coho.projection_lrps(habitat(tmp_path, **settings | {"trials": row["trials"]}))["lrp"]
-    assert one(at_once, probability=0.9) == row
-    assert (
-        "not met"
-        in coho.projection_lrps(habitat(tmp_path, **settings, max_trials=row["trials"] // 2))["lrp"]["note"][0]
-    )
+    assert (row["upper"] - row["lower"]) / 2 == approx(0.01 * row["estimate"], rel=0.5)
+    assert lrp(100_000, trials=row["trials"]) == row
+    assert "not met" in lrp(100_000, max_trials=1000)["note"]
+    few_draws = lrp(1000)
+    assert few_draws["trials"] < 5_000_000  # the trials stop, though the limits stay wide
+    assert "more posterior draws" in few_draws["note"]
 
 
 def test_monte_carlo_limits_match_the_spread_over_seeds(tmp_path):
