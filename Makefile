@@ -50,7 +50,8 @@ messages: .venv/run ## Bring the French catalogues up to date with the code
 bench: .venv/dev rpy2 ## Measure speed and memory
 	$(BIN)/python -m perf
 
-study: .venv/dev ## The simulation studies of the logistic LRPs and of the state-space model
+study: .venv/dev ## The simulation studies of CU status, the logistic LRPs and the state-space model
+	$(BIN)/python -m perf.study.decision .cache/decision
 	$(BIN)/python -m perf.study
 	$(BIN)/python -m perf.returns
 

@@ -1,1 +1,1 @@
-"""A simulation study of the two logistic LRPs."""
+"""A simulation study of the two logistic LRPs. That of CU status is in `decision`."""

@@ -51,6 +51,17 @@ def test_the_engines_agree_on_a_whole_assessment(with_cmdstan, example):
         )
 
 
+def test_the_engines_agree_on_regimes_under_stated_priors(with_cmdstan, tmp_path):
+    priors = {"smax": {"max": {"A": 9000}}, "sigma": {"mean": 0, "sd": 1}}
+    benchmarks = ricker(productivity="regimes", priors=priors)
+    write_smu(tmp_path, None, simulated_broods()[:-3], benchmarks=benchmarks)
+    compiled, ours = (
+        pick(coho.estimate_benchmarks(tmp_path, engine=engine)["benchmarks"], quantity="smsy")["estimate"].to_list()
+        for engine in ("cmdstan", "embedded")
+    )
+    assert compiled == approx(ours, rel=0.03)
+
+
 def test_the_engines_agree_on_state_space_fits(with_cmdstan, tmp_path):
     """With several ages and AR(1); and with one age and a walk, where most of the program's arrays are empty."""
     sampling = {**BRIEF, "draws": 1500}

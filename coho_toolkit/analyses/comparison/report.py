@@ -75,7 +75,7 @@ def _ahead(comparison: pl.DataFrame, t: Language) -> Iterator[Block]:
     ]
     if cells:
         headings = [t("Benchmark"), *columns.values(), t("Typical log error"), t("Broods")]
-        yield Table(t("Each brood predicted from earlier ones, from the best model"), headings, cells)
+        yield Table(t("Models, from the best at predicting each brood from earlier ones"), headings, cells)
         yield Paragraph(t("Predicting ahead (leave-future-out) is the fair test of models that vary in time."))
 
 

@@ -106,10 +106,12 @@ def test_a_walk_finds_a_fall_in_productivity_and_a_covariate_explains_it(tmp_pat
         "early": state_space(**walk, productivity_years=[1980, 1995]),
         "explained": state_space(covariates={"warm": {"reference": 0}}, residuals="independent"),
     }
-    results = coho.estimate_benchmarks(write(tmp_path, tables, benchmarks=benchmarks, ages={"age": 3}))
+    held = {"held": state_space(covariates={"warm": {"prior": {"mean": 0.3, "sd": 0.001}}})}
+    results = coho.estimate_benchmarks(write(tmp_path, tables, benchmarks=benchmarks | held, ages={"age": 3}))
     found = [posterior(results, "log_alpha", benchmark=name)[0] for name in benchmarks]
     assert found == approx([1, 2, 2], abs=0.15)
-    assert posterior(results, "coefficient_warm")[0] == approx(-0.5, abs=0.06)
+    assert posterior(results, "coefficient_warm", benchmark="explained")[0] == approx(-0.5, abs=0.06)
+    assert posterior(results, "coefficient_warm", benchmark="held")[0] == approx(0.3, abs=0.003)
 
 
 def test_the_bias_correction_moves_the_curve_and_not_the_fish(tmp_path):
