@@ -11,6 +11,7 @@ BENCHMARKS = (
     "rerun",
     "commands",
     "projection",
+    "outlook",
     "binning",
     "rapid_status",
     "retrospective",

@@ -1,6 +1,6 @@
 """Cross-checks, and retrospective analyses."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from math import isfinite
 from pathlib import Path
@@ -9,7 +9,7 @@ from typing import Unpack
 import polars as pl
 
 from coho_toolkit.analyses.crosscheck.comparison import Comparison
-from coho_toolkit.analyses.crosscheck.fits import fit_checks
+from coho_toolkit.analyses.crosscheck.fits import Check, fit_checks
 from coho_toolkit.analyses.crosscheck.legacy import LegacyCheck
 from coho_toolkit.analyses.crosscheck.reference import against_template, run_checks
 from coho_toolkit.analyses.retro import looks
@@ -19,6 +19,7 @@ from coho_toolkit.assessment import Assessment, run_assessment, steps_asked_for
 from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.r import R
 from coho_toolkit.errors import InputError
+from coho_toolkit.inputs.settings.smu import RapidStatus
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.inputs.tables.decoding import read_bytes
 from coho_toolkit.inputs.tables.table import Reading
@@ -80,7 +81,7 @@ def cross_check(
             found += against_reference(r, run_assessment(narrowed, steps_asked_for(smu), context), context)
         if not any(row.passed is False or (row.passed and isfinite(row.ours)) for row in found):
             raise InputError(
-                "There was no number to compare. R checks Ricker fits, logistic LRPs and projections; add one."
+                "There was no number to compare. R checks Ricker fits, logistic LRPs, projections and outlooks; add one."
             )
         source = replace(smu, files={**smu.files, **reading.files}, notices=(*smu.notices, *reading.notices))
         used = {"legacy": legacy and str(legacy), "template": template and str(template), "benchmark": name}
@@ -107,8 +108,37 @@ def against_reference(r: R, assessment: Assessment, context: Context) -> list[Co
             if each.plan
             and all(R_PROJECTION.accepts(model) for model in assessment.population(each.benchmark).models.values())
         ]
+    if smu.outlooks:
+        checks += _outlook_checks(assessment, context)
     with context.progress("Checking against R", None):
         return list(run_checks(r, checks))
+
+
+def _outlook_checks(assessment: Assessment, context: Context) -> Iterator[Check | Comparison]:
+    """Of the first scenarios whose benchmarks were worked out."""
+    from coho_toolkit.analyses.crosscheck.outlooks import MOST_SCENARIOS, Subject, outlook_checks
+    from coho_toolkit.analyses.outlook.scenarios import benchmark_named, planned_scenarios, run_scenarios
+    from coho_toolkit.analyses.outlook.tables import outlook_tables
+
+    smu = assessment.smu
+    known = {None, *assessment.benchmarks, *smu.outlook_draws}
+    wanted = [(name, each) for name, each in smu.outlooks.items() if {each.benchmark, each.scored_by} <= known]
+    narrowed = replace(assessment, smu=replace(smu, outlooks=dict(wanted[:MOST_SCENARIOS])))
+    for scenario, tally in run_scenarios(planned_scenarios(narrowed, context)[0], context):
+        settings = scenario.plan.settings
+        assert settings.benchmark is not None
+        if {"last_spawners", "last_residual"} & smu.outlook_draws.get(settings.benchmark, {}).keys():
+            continue
+        benchmark = benchmark_named(settings.benchmark, settings, assessment)
+        subject = Subject(
+            name=scenario.name,
+            settings=settings,
+            benchmark=replace(benchmark, population=scenario.population),
+            scored_by=benchmark_named(settings.scored_by or settings.benchmark, settings, assessment),
+            rapid=smu.settings.rapid_status or RapidStatus(),
+            tables=outlook_tables([(scenario, tally)]),
+        )
+        yield from outlook_checks(subject, context.interval, context.seed_for("outlook in R"))
 
 
 def _chosen(smu: Smu, name: str | None, required: bool) -> str | None:

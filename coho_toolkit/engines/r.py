@@ -28,7 +28,7 @@ INSTALL_RPY2 = say(
     "r.install_rpy2",
     'In the toolkit\'s folder run: pip install ".[r]" for R 4.2 to 4.4, or pip install ".[r-current]" for a later R.',
 )
-_SOURCES = ("logistic_diagnostics.R", "integrated_lrp.R", "projection.R", "legacy_template.R")
+_SOURCES = ("logistic_diagnostics.R", "integrated_lrp.R", "projection.R", "outlook.R", "legacy_template.R")
 _NO_RPY2 = 3  # the child's exit status
 _TIME_LIMIT = 3600
 

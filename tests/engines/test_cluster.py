@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 import polars as pl
 import pytest
+from outlooks import curves, write_outlook
 from returning import ONE_AGE, state_space, surveyed
 from support import EXAMPLE, fixed, write_smu
 
@@ -66,3 +67,10 @@ def test_state_space_fits_are_the_same_on_one_thread_on_several_and_on_a_cluster
     for options in ({"jobs": 4}, {"scheduler": cluster.scheduler_address}):
         found = coho.estimate_benchmarks(smu, cache=False, **options)
         assert all(found[name].equals(expected[name]) for name in expected.tables)
+
+
+def test_an_outlook_is_the_same_on_a_cluster(cluster, tmp_path):
+    keys = {"trials": 5000, "forecast_sd": 0.5, "rules": {"goal": {"goal": 3000}}, "grid": {"outcome_cv": [0.2]}}
+    folder = write_outlook(tmp_path, curves({"A": [3, 5], "B": [2, 4]}, sigma=0.6), **keys)
+    here, there = coho.outlook(folder, jobs=1), coho.outlook(folder, scheduler=cluster.scheduler_address)
+    assert all(here[table].equals(there[table]) for table in ("outlook", "performance", "rebuilding"))

@@ -45,6 +45,8 @@ def sections(results: Results, t: Language) -> Iterator[Section]:
     kind = (
         pl.when(quantity.str.starts_with("projection"))
         .then(pl.lit(t("projections")))
+        .when(quantity.str.starts_with("outlook"))
+        .then(pl.lit(t("outlooks")))
         .when(quantity.str.contains("_se$|^lrp_"))
         .then(pl.lit(t("errors and limits")))
     )

@@ -131,7 +131,8 @@ def _aggregate_lrp(choices: Choices[Outlook], assessment: Assessment, is_whole: 
 
 def _cautions(name: str, choices: Choices[Outlook], plan: Plan, smu: Smu) -> Iterator[Message]:
     """Settings that do nothing here, and CUs that cannot be judged."""
-    settings, base = choices.settings, smu.outlooks[BASE]
+    settings = choices.settings
+    base = smu.outlooks.get(BASE, settings)
     if name != BASE and settings.survival != base.survival and not plan.stocks.log_survival.size:
         yield say(
             "outlook.no_survival",

@@ -30,7 +30,7 @@ def crosscheck(tmp_path, *arguments, status=0):
 @pytest.mark.parametrize("smu", ["example", "reference"])
 def test_tmb_agrees(r, tmp_path, smu):
     table = crosscheck(tmp_path, EXAMPLE if smu == "example" else reference("interior-fraser-coho"))
-    fits = table.filter(~pl.col("quantity").str.starts_with("projection"))
+    fits = table.filter(~pl.col("quantity").str.contains("^projection|^outlook"))
     assert fits["passed"].to_list() == [True] * fits.height
     assert fits["relative_difference"].abs().max() < 1e-4
     assert {
@@ -44,6 +44,7 @@ def test_tmb_agrees(r, tmp_path, smu):
         "loo_hit_ratio_99",
     } <= set(fits["quantity"])
     assert smu == "reference" or pick(table, quantity="projection_lrp", passed=True).height >= 4
+    assert smu == "reference" or pick(table, quantity="outlook_above_lrp", passed=True).height == 4
 
 
 def test_a_perturbed_benchmark_exits_1(r, tmp_path, monkeypatch):
@@ -58,7 +59,7 @@ def test_a_perturbed_benchmark_exits_1(r, tmp_path, monkeypatch):
 def test_a_perturbed_operating_model_exits_1(r, tmp_path, monkeypatch):
     monkeypatch.setattr(survival, "SURVIVAL_SCORES", survival.SURVIVAL_SCORES + 0.1)
     failed = pick(crosscheck(tmp_path, EXAMPLE, "--benchmark", "ricker", status=1), passed=False)
-    assert "projection_success_share" in set(failed["quantity"])
+    assert {"projection_success_share", "outlook_mean_spawners"} <= set(failed["quantity"])
 
 
 def test_other_options_agree_too(r):
