@@ -23,4 +23,4 @@ def coverage(seeds: range) -> pl.DataFrame:
 
 if __name__ == "__main__":
     with pl.Config(tbl_rows=-1):
-        print(coverage(range(101, 101 + int(sys.argv[1] if sys.argv[1:] else 60))))
+        print(coverage(range(1001, 1001 + int(sys.argv[1] if sys.argv[1:] else 100))))
