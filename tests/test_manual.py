@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from support import EXAMPLE, ROOT, run
 
 import coho_toolkit as coho
+from coho_toolkit.cli.display import summarise
 from coho_toolkit.inputs.settings import (
     benchmarks,
     covariates,
@@ -36,6 +37,18 @@ def test_the_commands_run_in_order(tmp_path, monkeypatch, page, count):
     for command in commands:
         run(*command[1:])
     assert "Fraser Canyon is red" in (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_answer_in_the_readme_is_that_of_the_example(example, capsys):
+    """But for the chances, which move by Monte Carlo error from one type of machine to another."""
+
+    def words(text):
+        return re.sub(r"<?\d+%|\d+ (above|below)", "", text).split()
+
+    summarise(example)
+    (shown,) = map(words, blocks("README.md", "text"))
+    printed = words(capsys.readouterr().out)
+    assert sorted(printed[: len(shown)]) == sorted(shown)
 
 
 def test_the_python_example_runs(tmp_path, monkeypatch):

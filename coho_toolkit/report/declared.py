@@ -32,6 +32,11 @@ class Declared:
         return int(self.results.record["settings"]["generation"])
 
     @property
+    def judges_single_years(self) -> bool:
+        """As for pink salmon, whose lines spawn once in a generation."""
+        return self.generation == 1 or self.units["line"].null_count() == 0
+
+    @property
     def basis(self) -> Basis:
         return Basis.of(self.answer)
 

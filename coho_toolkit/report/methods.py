@@ -113,7 +113,10 @@ def _by_cu(value: float | Mapping[str, float], t: Language) -> str:
 
 
 def _status(declared: Declared, settings: Keys, t: Language) -> Iterator[str]:
-    yield t("A generational mean is the geometric mean of spawners over {0} years.", declared.generation)
+    if declared.judges_single_years:
+        yield t("The generational mean is each year's own count of spawners.")
+    else:
+        yield t("A generational mean is the geometric mean of spawners over {0} years.", declared.generation)
     if declared.units["method"][0] == "rapid":
         yield t("Rapid status follows the decision tree of Res. Doc. 2023/010, on abundance and its trends.")
         if declared.units["absolute_abundance"].count():

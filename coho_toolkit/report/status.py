@@ -13,6 +13,7 @@ from coho_toolkit.report.cu_panels import draw_cus
 from coho_toolkit.report.declared import Declared
 from coho_toolkit.report.frames import distinct, groups, method_label, values, where, with_unit
 from coho_toolkit.report.language import Language
+from coho_toolkit.results.basis import in_spawning_years
 from coho_toolkit.results.record import Results
 from coho_toolkit.status import tree
 
@@ -51,8 +52,9 @@ def figures_of_every_method(results: Results, t: Language) -> Iterator[Block]:
         caption = t("The SMU above or below its LRP, by method and year.")
         yield Figure("status-by-method", caption, partial(_grid, by_method, ("below", "above", "unknown"), t))
     has_real_chance = results["lrp"]["parameter_lower"].count() > 0  # older folders hold Monte Carlo chances
+    spawning = in_spawning_years(results["cu_status"])["year"].unique().to_list()
     uncertain = {
-        name: part
+        name: part.filter(pl.col("year").is_in(spawning)) if spawning else part
         for name, part in by_method.items()
         if part["p_below"].count() and (has_real_chance or part["method"][0] != "projection")
     }
@@ -68,7 +70,7 @@ def figures_of_every_method(results: Results, t: Language) -> Iterator[Block]:
 
 
 def rapid_metrics(results: Results, t: Language) -> Iterator[Section]:
-    rapid = where(with_unit(results["cu_status"]), method="rapid")
+    rapid = in_spawning_years(where(with_unit(results["cu_status"]), method="rapid"))
     judged = [unit for unit, part in groups(rapid, "unit") if part["node"].count()][:_MOST_METRIC_UNITS]
     caption = t("The metrics of rapid status for each CU. Dotted lines are the thresholds of the decision tree.")
     if pages := drawing.pages(judged, _METRIC_UNITS_A_FIGURE):

@@ -15,14 +15,11 @@ def stock(declared: Declared, t: Language) -> Section:
         t("This stock management unit (SMU) is a single CU.")
         if count == 1
         else t("This stock management unit (SMU) holds {0} CUs.", count),
-        t(
-            "The counts run from {0} to {1}, and a generation is {2} years.",
-            cus["year"].min(),
-            declared.year,
-            declared.generation,
-        ),
+        t("The counts run from {0} to {1}.", cus["year"].min(), declared.year),
         t("They were read from {0}.", ", ".join(name for name in record["inputs"] if not name.endswith(".toml"))),
     ]
+    if not declared.judges_single_years:
+        words.append(t("A generation is {0} years.", declared.generation))
     headings = [t("CU"), t("Years"), t("Counts"), t("Gaps"), t("Lowest"), t("Median"), t("Highest"), t("Broods fitted")]
     cells = [_row(declared, unit, part, t) for unit, part in groups(declared.units, "unit")]
     blocks: list[Block] = [Paragraph(" ".join(words)), Table(t("The counts of spawners"), headings, cells)]

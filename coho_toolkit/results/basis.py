@@ -45,9 +45,7 @@ class Basis(NamedTuple):
         method = self.method
         if not self.by_cu_status:
             method = "rapid" if "rapid" in own["method"] else "benchmark"
-        is_odd_year = pl.col("year") % 2 == 1
-        spawns = pl.col("line").is_null() | ((pl.col("line") == "odd") == is_odd_year)
-        return where(own, method=method).filter(spawns)
+        return in_spawning_years(where(own, method=method))
 
     def cus_in(self, year: int, cu_status: pl.DataFrame) -> pl.DataFrame:
         """One row for each CU. A pink line's status stands in the year after its own."""
@@ -58,3 +56,9 @@ class Basis(NamedTuple):
 def unchanged(lrps: pl.DataFrame) -> pl.DataFrame:
     """The LRPs of the file's own settings, without those of scenarios."""
     return lrps.filter(pl.col("scenario").fill_null(BASE) == BASE)
+
+
+def in_spawning_years(cu_status: pl.DataFrame) -> pl.DataFrame:
+    """Without the off years of pink lines."""
+    is_odd_year = pl.col("year") % 2 == 1
+    return cu_status.filter(pl.col("line").is_null() | ((pl.col("line") == "odd") == is_odd_year))
