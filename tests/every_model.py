@@ -5,7 +5,13 @@ import polars as pl
 from support import QUICK, write_smu
 
 FIT = {"method": "stock_recruit", "sampling": QUICK}
-HABITAT = {"method": "habitat", "srep": {"A": 6000, "B": 7000}, "log_alpha": {"mean": 1.2, "sd": 0.2}, "sigma": 0.4, "draws": 2000}
+HABITAT = {
+    "method": "habitat",
+    "srep": {"A": 6000, "B": 7000},
+    "log_alpha": {"mean": 1.2, "sd": 0.2},
+    "sigma": 0.4,
+    "draws": 2000,
+}
 MODELS = {
     "beverton_holt": FIT | {"curve": "beverton_holt", "depensation": 50.0},
     "ar1": FIT | {"residuals": "ar1"},

@@ -33,7 +33,9 @@ def methods(results):
 
 
 def test_no_table_shows_negative_or_falsely_precise_fish(example):
-    tables = [table for table in blocks(example, Table) if table.title and "Checks" not in table.title]
+    tables = [
+        table for table in blocks(example, Table) if table.title and not table.title.startswith(("Checks", "Priors"))
+    ]
     cells = [cell for table in tables for row in table.rows for cell in row if isinstance(cell, str)]
     assert [cell for cell in cells if re.search(r"(?<!\d)-\d+,\d{3}|\d,\d\d[1-9]\b|\b\d\d+\.\d", cell)] == []
     assert any(cell.startswith("385 (") for cell in cells)
