@@ -19,6 +19,11 @@ def part(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
 
 
+def lean_part(function: Function) -> Function:
+    """A part that makes no array. It counts no references to its slices, which in a long loop costs more than the sums."""
+    return cast(Function, numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function))
+
+
 def kernel(function: Function) -> Function:
     """A compiled function that Python calls."""
     compiled = numba.njit(**_OPTIONS)(function)

@@ -1,8 +1,10 @@
 """What the outlook advises, in a few sentences."""
 
 from collections.abc import Iterator
+from statistics import fmean
 
 from coho_toolkit.analyses.outlook.shown import Shown, shown_scenarios
+from coho_toolkit.inputs.scenarios import BASE
 from coho_toolkit.inputs.settings.outlook import NO_FISHING
 from coho_toolkit.report.frames import rows
 from coho_toolkit.report.language import Language
@@ -32,6 +34,9 @@ def _at_end(scenario: Shown) -> dict[str, float]:
 def _chance_at_end(scenario: Shown, t: Language) -> str | None:
     if not (chances := _at_end(scenario)):
         return None
+    if scenario.name != BASE:
+        words = t('In the scenario "{0}", the chance of being above the LRP in {1} is {2}.')
+        return words.format(scenario.name, scenario.years[-1], _by_rule(chances, t))
     return t("The chance of being above the LRP in {0} is {1}.", scenario.years[-1], _by_rule(chances, t))
 
 
@@ -50,20 +55,8 @@ def _by_rule(chances: dict[str, float], t: Language) -> str:
 
 
 def _worst(scenarios: list[Shown], t: Language) -> str | None:
-    judged = [
-        (sum(chances.values()) / len(chances), index)
-        for index, each in enumerate(scenarios)
-        if (chances := _at_end(each))
-    ]
-    if not judged:
-        return None
-    worst = scenarios[min(judged)[1]]
-    return t(
-        'In the scenario "{0}", the chance of being above the LRP in {1} is {2}.',
-        worst.name,
-        worst.years[-1],
-        _by_rule(_at_end(worst), t),
-    )
+    judged = [each for each in scenarios if _at_end(each)]
+    return _chance_at_end(min(judged, key=lambda each: fmean(_at_end(each).values())), t) if judged else None
 
 
 def _rebuilding(scenario: Shown, t: Language) -> str | None:

@@ -6,22 +6,13 @@ from typing import Any
 import polars as pl
 
 from coho_toolkit.analyses.outlook.shown import Shown, rule_label
-from coho_toolkit.inputs.settings.outlook import SERIES, as_fraction
-from coho_toolkit.messages import phrase
+from coho_toolkit.inputs.settings.outlook import SERIES
 from coho_toolkit.report.blocks import Block, Cell, Paragraph, Table
 from coho_toolkit.report.cells import Footnotes
 from coho_toolkit.report.frames import distinct, groups, rows
 from coho_toolkit.report.language import NOTHING, Language
 
 _MOST_COLUMNS = 6
-_TARGETS = {
-    "lower_benchmark": phrase("its lower benchmark"),
-    "upper_benchmark": phrase("its upper benchmark"),
-    "sgen": phrase("Sgen"),
-    "smsy": phrase("Smsy"),
-    "smax": phrase("Smax"),
-    "srep": phrase("Srep"),
-}
 
 
 def decision_tables(scenario: Shown, t: Language) -> Iterator[Block]:
@@ -97,8 +88,7 @@ def _format(row: dict[str, Any], t: Language) -> Callable[[float], str]:
 
 
 def rebuilding(scenarios: Sequence[Shown], t: Language) -> Iterator[Block]:
-    yield Paragraph(_target(scenarios[0].results.record["settings"]["outlook"]["rebuilding"], t))
-    notes = Footnotes(t)
+    notes, said = Footnotes(t), None
 
     def cell(row: dict[str, Any]) -> str:
         note = t.message(row["note"] or "")
@@ -107,6 +97,9 @@ def rebuilding(scenarios: Sequence[Shown], t: Language) -> Iterator[Block]:
         return (NOTHING if row["year"] is None else str(row["year"])) + notes.mark(row["note"])
 
     for scenario in scenarios:
+        if scenario.row["target"] != said:
+            said = scenario.row["target"]
+            yield Paragraph(t.note(said))
         table = scenario.table("rebuilding")
         if len(scenario.cus) == 1:
             table = table.drop_nulls("cu")
@@ -117,17 +110,3 @@ def rebuilding(scenarios: Sequence[Shown], t: Language) -> Iterator[Block]:
         )
         yield from _by_rule(table, "cu", scenario.titled(title, t), cell, t)
     yield from notes.blocks()
-
-
-def _target(settings: dict[str, Any], t: Language) -> str:
-    target = t("the number given for it")
-    if fraction := as_fraction(settings["target"]):
-        point, share = fraction
-        target = t(_TARGETS[point]) if share == 1 else t("{0} of {1}", t.level(share), t(_TARGETS[point]))
-    if settings["quantity"] == "spawners":
-        words = [t("A CU is at its target when its spawners reach {0}.", target)]
-    else:
-        words = [t("A CU is at its target when the generational mean of its spawners reaches {0}.", target)]
-    if settings["consecutive_years"] > 1:
-        words.append(t("The chance must hold for {0} years in a row.", settings["consecutive_years"]))
-    return " ".join(words)

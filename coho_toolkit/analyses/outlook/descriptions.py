@@ -1,12 +1,18 @@
-"""Says what a scenario assumes, and which benchmarks score it."""
+"""Says what a scenario assumes, and which benchmarks score it, and what counts as rebuilt."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from coho_toolkit.analyses.outlook.scenarios import Scenario
-from coho_toolkit.inputs.settings.outlook import Outlook
+from coho_toolkit.inputs.settings.outlook import Outlook, Rebuilding, as_fraction
 from coho_toolkit.messages import Message, joined, say
+
+_POINTS = {
+    "lower_benchmark": say("rebuilding.lower", "its lower benchmark"),
+    "upper_benchmark": say("rebuilding.upper", "its upper benchmark"),
+    "smsy": say("rebuilding.smsy", "Smsy"),
+}
 
 
 def conditions(scenario: Scenario) -> Message:
@@ -78,3 +84,26 @@ def scoring(settings: Outlook) -> Message:
         'It is scored by the benchmarks "{benchmark}" as assessed, with their uncertainty.',
         benchmark=benchmark,
     )
+
+
+def target(settings: Rebuilding) -> Message:
+    level: str = say("rebuilding.given", "the number given for it")
+    if fraction := as_fraction(settings.target):
+        point, share = fraction
+        level = _POINTS.get(point, point.capitalize())
+        if share != 1:
+            level = say("rebuilding.share", "{share:g} times {point}", share=share, point=level)
+    held = None
+    if settings.consecutive_years > 1:
+        years = settings.consecutive_years
+        held = say("rebuilding.in_a_row", "The chance must hold for {years} years in a row.", years=years)
+    if settings.quantity == "spawners":
+        return joined(
+            say("rebuilding.of_spawners", "A CU is at its target when its spawners reach {level}.", level=level), held
+        )
+    of_means = say(
+        "rebuilding.of_means",
+        "A CU is at its target when the generational mean of its spawners reaches {level}.",
+        level=level,
+    )
+    return joined(of_means, held)

@@ -29,7 +29,7 @@ def with_sampled_ages(settings: Outlook, population: Population, samples: Mappin
     names = population.names
     if settings.ages or settings.age_shares or population.abundance or len(population.ages) > 1:
         return settings
-    if not all(name in samples and samples[name].counts.any() for name in names):
+    if not all(name in samples and (samples[name].counts.any() or len(samples[name].ages) == 1) for name in names):
         return settings
     ages = sorted({age for name in names for age in samples[name].ages})
     shares = {name: _by_ages(_mean_shares(samples[name].counts), samples[name].ages, ages).tolist() for name in names}
@@ -37,6 +37,8 @@ def with_sampled_ages(settings: Outlook, population: Population, samples: Mappin
 
 
 def _mean_shares(counts: FloatArray) -> FloatArray:
+    if counts.shape[1] == 1:
+        return np.ones(1)
     sampled = counts[counts.sum(axis=1) > 0]
     return np.asarray((sampled / sampled.sum(axis=1, keepdims=True)).mean(axis=0))
 

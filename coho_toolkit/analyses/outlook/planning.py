@@ -77,7 +77,8 @@ class Plan:
     years: IntArray  # the projected ones
     stocks: Stocks
     errors: Errors
-    draws: Trials
+    draws: Trials  # what is the same in all draws has one row
+    draw_count: int
     tail: IntArray | None  # the draws that are simulated, where those are not all
     strategies: Mapping[str, Strategy]
     scores: Scores
@@ -103,7 +104,8 @@ def plan_outlook(choices: Choices[Outlook], sources: Sources, quantiles: list[fl
         years=years,
         stocks=stocks,
         errors=_errors(choices),
-        draws=draws,
+        draws=Trials._make(each[:1] if (each == each[:1]).all() else each for each in draws),
+        draw_count=len(draws.beta),
         tail=productivity.lowest_draws(curves.log_alpha, settings.tail) if settings.tail < 1 else None,
         strategies={name: strategy_of(choices, name, years) for name in settings.rules},
         scores=_scores(choices, sources, curves),

@@ -13,6 +13,7 @@ from coho_toolkit.analyses.outlook.units import simulated_part
 from coho_toolkit.assessment import Assessment
 from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.engines.context import Context
+from coho_toolkit.engines.convergence import distrust
 from coho_toolkit.errors import CannotError
 from coho_toolkit.inputs.outlook import last_observed_year
 from coho_toolkit.inputs.scenarios import BASE
@@ -35,6 +36,7 @@ class Scenario:
     plan: Plan
     population: Population  # of the units that are simulated
     left_out: Message | None  # names the others
+    doubt: Message | None  # about the fit
     resolved: dict[str, Any]
 
 
@@ -90,7 +92,7 @@ def _planned(name: str, settings: Outlook, assessment: Assessment, context: Cont
     for warning in filter(None, [left_out, *choices.warnings, *_cautions(name, choices, plan, smu)]):
         context.warn(say("outlook.warning", "Outlook: {warning}", warning=warning))
     resolved = {"benchmark": settings.benchmark, "cus": plan.names, "lrp": sources.lrp, **choices.resolved}
-    return Scenario(name, plan, population, left_out, resolved)
+    return Scenario(name, plan, population, left_out, distrust(benchmark.diagnostics), resolved)
 
 
 def benchmark_named(name: str, settings: Outlook, assessment: Assessment) -> Benchmark:
@@ -145,7 +147,7 @@ def _cautions(name: str, choices: Choices[Outlook], plan: Plan, smu: Smu) -> Ite
             'The scenario {scenario} gives recent_years, which do nothing without productivity = "recent".',
             scenario=name,
         )
-    if settings.tail < 1 and len(plan.draws.beta) == 1:
+    if settings.tail < 1 and plan.draw_count == 1:
         yield say("outlook.no_tail", "The scenario {scenario} has one draw, so tail does nothing.", scenario=name)
     if unjudged := [unit for unit, has in zip(plan.names, plan.scores.existing[0], strict=True) if not has]:
         yield unjudged_note(unjudged)

@@ -58,6 +58,7 @@ SCHEMAS = {
             "trials": pl.Int64,
             "conditions": pl.String,
             "scoring": pl.String,
+            "target": pl.String,
             "note": pl.String,
         }
     ),

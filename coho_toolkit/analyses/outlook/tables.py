@@ -83,7 +83,8 @@ def _described(scenario: Scenario) -> Piece:
         "trials": settings.trials,
         "conditions": descriptions.conditions(scenario),
         "scoring": descriptions.scoring(settings),
-        "note": sentences(scenario.left_out, _unjudged(scenario.plan)),
+        "target": descriptions.target(settings.rebuilding),
+        "note": sentences(scenario.left_out, _unjudged(scenario.plan), scenario.doubt),
     }
 
 

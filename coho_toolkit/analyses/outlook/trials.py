@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from coho_toolkit.analyses.outlook import kernels
 from coho_toolkit.analyses.outlook.measures import SMU, Outcomes, is_above, reaches
@@ -18,8 +19,8 @@ from coho_toolkit.simulation import streams
 from coho_toolkit.simulation.compiling import LANES, blocks
 from coho_toolkit.simulation.scoring import require_numbers
 
-_MOST_BLOCKS, _FEWEST_BLOCKS = 32, 8
-_BATCH_VALUES = 8_000_000
+_MOST_BLOCKS, _FEWEST_BLOCKS = 32, 16
+_BATCH_VALUES = 1_400_000  # few enough to stay in the processor's cache
 _NEAR_MEDIAN = 0.05  # the quantiles this far from the median show the density there, and so its error
 
 
@@ -65,10 +66,10 @@ class Batch:
     def draw(cls, plan: Plan, numbers: range) -> "Batch":
         first, count, scores = numbers.start // LANES, blocks(len(numbers)), plan.scores
         if plan.tail is None:
-            picks = streams.pick_draws(plan.seed, first, count, len(plan.draws.beta))
+            picks = streams.pick_draws(plan.seed, first, count, plan.draw_count)
         else:
             picks = plan.tail[streams.pick_draws(plan.seed, first, count, len(plan.tail), streams.TAIL)]
-        trials = kernels.Trials._make(np.ascontiguousarray(np.moveaxis(each[picks], 1, -1)) for each in plan.draws)
+        trials = kernels.Trials._make(_by_lane(each, picks) for each in plan.draws)
         luck = kernels.empty_luck(plan.stocks, plan.errors, count)
         kernels.draw_luck(plan.stocks, plan.errors, trials, plan.seed, first, luck)
         if not scores.are_of_simulated_draw:
@@ -93,15 +94,23 @@ class Batch:
             yield by_trial, closed.reshape(len(closed), -1)[:, : self.size]
 
 
+def _by_lane(draws: FloatArray, picks: NDArray[np.intp]) -> FloatArray:
+    """From (draw, ...) to (block, ..., lane)."""
+    if len(draws) == 1:
+        return np.array(np.broadcast_to(draws[..., None], (len(picks), *draws.shape[1:], LANES)), order="C")
+    return np.ascontiguousarray(np.moveaxis(draws.take(picks, axis=0), 1, -1))
+
+
 def run_batch(plan: Plan, numbers: range) -> Tally:
     batch = Batch.draw(plan, numbers)
     fans, passes, measures = [], [], []
-    for paths, closed in batch.under_each_rule():
+    for strategy, (paths, closed) in zip(plan.strategies.values(), batch.under_each_rule(), strict=True):
+        has_one_rate = not (batch.luck.unit_scores.size or np.ptp(strategy.multiplier, axis=1).any())
         passed = _passed(batch, paths)
         outcomes = Outcomes(plan.years, paths, {"closure": closed, **_of_the_smu(plan, passed)}, batch.levels)
         measures.append([_measure_sums(outcomes.by_trial(row), plan.quantiles) for row in plan.rows])
         passes.append(np.bitwise_count(np.packbits(passed, axis=-1)).sum(axis=-1, dtype=float))
-        fans.append(batch.size * _fan(paths, plan.quantiles))  # last, as it shuffles the trials
+        fans.append(batch.size * _fan(paths, plan.quantiles, has_one_rate))  # last, as it shuffles the trials
     return Tally(np.array(float(batch.size)), np.array(fans), np.array(passes), np.array(measures))
 
 
@@ -158,8 +167,18 @@ def median_error(near_median: float, trials: float) -> float:
     return float(near_median / (2 * _NEAR_MEDIAN) * 0.5 / np.sqrt(trials))
 
 
-def _fan(paths: FloatArray, quantiles: list[float]) -> FloatArray:
-    """The mean, median and limits over trials. Three selections, each within the last, cost less than a sort."""
+def _fan(paths: FloatArray, quantiles: list[float], has_one_rate: bool) -> FloatArray:
+    """The mean, median and limits over trials. Units that are all fished at one rate share its summary."""
+    rates = paths[kernels.RATE]
+    if not has_one_rate:
+        return _summary(paths, quantiles)
+    first_and_smu = _summary(rates[:: len(rates) - 1], quantiles)
+    by_unit = first_and_smu[:, [0] * (len(rates) - 1) + [1]]
+    return np.concatenate([_summary(paths[: kernels.RATE], quantiles), by_unit[:, None]], axis=1)
+
+
+def _summary(paths: FloatArray, quantiles: list[float]) -> FloatArray:
+    """Three selections in place, each within the last, cost less than a sort."""
     median, lower, upper = _places(paths.shape[-1], quantiles)
     mean = paths.mean(axis=-1)
     paths.partition(median)

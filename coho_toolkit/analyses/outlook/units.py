@@ -12,7 +12,9 @@ from coho_toolkit.inputs.settings.outlook import Outlook
 from coho_toolkit.messages import Message, joined, say, sentences
 from coho_toolkit.recruitment.population import Population, Recruitment
 
-_CURE = say("outlook.curve_cure", "Use a stock_recruit or state_space benchmark, or a habitat one with sigma.")
+_CURE = say(
+    "outlook.curve_cure", "Set outlook.benchmark to a stock_recruit or state_space one, or a habitat one with sigma."
+)
 
 
 def simulated_part(population: Population, settings: Outlook) -> tuple[Population, Message | None]:

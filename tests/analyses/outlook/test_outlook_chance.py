@@ -122,6 +122,8 @@ def test_ages_come_from_the_samples_or_from_the_projections_table(tmp_path):
     tmp_path.joinpath("ages.csv").write_text("year,age,count\n2019,3,30\n2019,4,70\n", encoding="utf-8")
     folder = write_outlook(tmp_path, curves({"A": 2}, **FLAT), counts, smu={"ages.file": "ages.csv"})
     assert Outlook(coho.outlook(folder)).path("run")[:3] == approx([0, 600, 1400])
+    at_three = Outlook(coho.outlook(coho.load_smu(folder, {"ages": {"age": 3}})))
+    assert at_three.path("run")[:3] == approx([0, 2000, 0])
     projection = {"ages": [2, 3], "age_shares": [0.1, 0.9], "exploitation": {"mean": 0.1}}
     found = Outlook(coho.outlook(coho.load_smu(folder, {"projection": projection})))
     assert found.path("run")[:2] == approx([200, 1800])
