@@ -42,19 +42,22 @@ def overall(records: Mapping[str, Record]) -> None:
         row(f"`{name}`", *(with_error(measure, form, record) for measure, form in MEASURES.values()))
 
 
-def by_kind(records: Mapping[str, Record], worlds: Sequence[World], measure: Callable[[Record], float]) -> None:
+def by_kind(records: Mapping[str, Record], worlds: Sequence[World], title: str) -> None:
+    measure, form = MEASURES[title]
     among = {kind: np.array([applies(each.conditions) for each in worlds]) for kind, applies in KINDS.items()}
-    _heading("Model", *(f"{kind} ({rows.sum()} SMUs)" for kind, rows in among.items()))
+    _heading(title, *(f"{kind} ({rows.sum()} SMUs)" for kind, rows in among.items()))
     for name, record in records.items():
         if not np.isnan(measure(record)):
-            row(f"`{name}`", *(with_error(measure, ".0%", record[rows]) for rows in among.values()))
+            row(f"`{name}`", *(with_error(measure, form, record[rows]) for rows in among.values()))
 
 
 def calibration(records: Mapping[str, Record], path: Path) -> None:
     """In each bin of p_below, the share of SMUs that were truly below, with Wilson's 95% limits."""
-    figure = Figure((10, 4.8), layout="constrained")
-    panels = figure.subplots(2, -(-len(records) // 2), sharex=True, sharey=True).ravel()
-    for panel, (name, record) in zip(panels, records.items(), strict=False):
+    columns = min(len(records), 3)
+    rows = -(-len(records) // columns)
+    figure = Figure((0.5 + 2.6 * columns, 0.5 + 2.3 * rows), layout="constrained")
+    for index, (name, record) in enumerate(records.items()):
+        panel = figure.add_subplot(rows, columns, index + 1, xlim=(-0.06, 1.06), ylim=(-0.06, 1.06))
         panel.axline((0, 0), slope=1, color="grey", linewidth=0.8, linestyle=":")
         bins = np.digitize(record.p_below, _EDGES)
         for own in (record[bins == each] for each in np.unique(bins)):
