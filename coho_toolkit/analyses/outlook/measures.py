@@ -113,7 +113,7 @@ def _of_values(values: FloatArray, measure: Measure, years: IntArray) -> FloatAr
     if measure.statistic == "median":
         return _median(values)
     if measure.statistic == "change":
-        return _change(values, years)
+        return _change(values, years, can_die_out=measure.quantity in SERIES[:3])
     mean, sd = values.mean(axis=0), values.std(axis=0, ddof=1)
     centre = mean if measure.centre == "mean" else _median(values)
     return np.asarray(centre / np.where(sd > TOLERANCE * mean, sd, np.nan))
@@ -126,9 +126,9 @@ def _median(values: FloatArray) -> FloatArray:
     return np.asarray((rows[:, (len(values) - 1) // 2] + rows[:, len(values) // 2]) / 2)
 
 
-def _change(values: FloatArray, years: IntArray) -> FloatArray:
-    """The change over the window along a line through the logs, as a proportion. A fall to zero is -1."""
+def _change(values: FloatArray, years: IntArray, can_die_out: bool) -> FloatArray:
+    """The change over the window along a line through the logs, as a proportion. A stock that dies out has -1."""
     centred = (years - years.mean())[:, None]
     slope = (centred * np.log(np.where(values > 0, values, np.nan))).sum(axis=0) / (centred**2).sum()
-    is_lost = (values[0] > 0) & (values[-1] == 0)
+    is_lost = (values[0] > 0) & (values[-1] == 0) & can_die_out
     return np.where(is_lost, -1.0, np.expm1(slope * (years[-1] - years[0])))

@@ -181,7 +181,7 @@ def _performance(scenario: Scenario, row: Row, sums: FloatArray, trials: float) 
             count=int(trials - defined),
             trials=int(trials),
         )
-    if not defined:
+    if 2 * defined <= trials:  # the few that have it would not stand for the rest
         return {**piece, "note": undefined}
     found = dict(zip(MEASURE_SUMS, sums / defined, strict=True))
     estimate = found["median" if row.is_median else "mean"]

@@ -46,6 +46,13 @@ def test_a_benchmark_of_the_smu_is_the_sum_of_the_cus(tmp_path):
     assert [found.estimate(name) for name in ("above_lrp", "ever_below_lrp", "below_lrp_next_year")] == [0.5, 1, 1]
 
 
+def test_a_statistic_that_most_trials_lack_has_no_estimate(tmp_path):
+    measures = {"trend": {"quantity": "catch", "statistic": "change"}}
+    keys = {"rules": {"goal": {"goal": 1000}}, "forecast_sd": 0.5, "trials": 2000, "measures": measures}
+    row = look_at_steady_runs(tmp_path, {"A": 1500}, **keys).row("trend", "goal")
+    assert row["estimate"] is None and "does not exist in 1," in row["note"]  # 1 - 0.79^8 of them have a closure
+
+
 def given(lower, upper, **smu):
     return {"smu": {"benchmarks": fixed(lower, upper), **smu}, "scored_by": "given"}
 
