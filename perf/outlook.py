@@ -17,9 +17,10 @@ from coho_toolkit.assessment import Assessment
 from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.r import Call, R
 from coho_toolkit.inputs.settings.smu import RapidStatus
-from perf.measuring import Finding, best, command, normal_variates
+from perf.measuring import ROOT, Finding, best, command, normal_variates
 
 CUS, YEARS, AGES, DRAWS = 9, 26, [4, 5, 6, 7], 4000
+YUKON = ROOT.parent / "shared" / "reference" / "yukon-chinook"
 GOAL = {"goal": 40_000, "cap": 0.6, "incidental": 1000}
 MANY = {
     "outlook.rules": {
@@ -111,6 +112,10 @@ def measure(scratch: Path) -> Iterator[Finding]:
         yield Finding("Outlook of one rule, R's time over ours", in_r / a_trial, ">= 300", detail)
     except coho.MissingComponentError:
         pass
+    if YUKON.exists():
+        command("outlook", YUKON, "--out", scratch / "fitted")
+        seconds, _ = command("outlook", YUKON, "--out", scratch / "again")
+        yield Finding("`coho outlook` of three Yukon CUs whose draws are cached, seconds", seconds)
     smu = coho.load_smu(folder, MANY)
     yield Finding(
         "Outlook of 20 rules, 3 scenarios and 10,000 trials, seconds",

@@ -6,6 +6,7 @@ from typing import Unpack
 from coho_toolkit.api.assessing import assessment_results
 from coho_toolkit.api.running import PathLike, RunOptions, as_smu, running
 from coho_toolkit.assessment import Step, run_assessment
+from coho_toolkit.engines import preloading
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.results.record import Results
@@ -20,6 +21,7 @@ def outlook(smu: Smu | PathLike, **options: Unpack[RunOptions]) -> Results:
         raise InputError(
             f"{smu.source}: it has no [outlook]. Add [outlook.rules.NAME] with a rule, such as rate = 0.2."
         )
+    preloading.expect("coho_toolkit.analyses.outlook.tables")
     with running(smu, options) as context:
         assessment = run_assessment(*_needed(smu), context)
         return assessment_results("outlook", replace(assessment, smu=smu), context)

@@ -73,7 +73,7 @@ def draws_a_report(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def smu_command(
-    name: str, function: str, help_text: str, *, report: bool = False, answers: bool = False
+    name: str, function: str, help_text: str, *, report: bool = False, answers: bool = False, on_cluster: bool = False
 ) -> Callable[..., None]:
     """A command that calls one public function on an SMU, and may draw a report."""
 
@@ -84,6 +84,9 @@ def smu_command(
         seed: Seed = None,
         engine: Engine = "auto",
         jobs: Jobs = None,
+        scheduler: Annotated[
+            str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on.", hidden=not on_cluster)
+        ] = None,
         no_cache: NoCache = False,
         language: Annotated[
             Literal["en", "fr"], typer.Option(help="The language of the report.", hidden=not report)
@@ -100,7 +103,8 @@ def smu_command(
         check_out(out, report=report)
         finish(
             getattr(coho_toolkit, function)(
-                load(smu, set_), **run_options(seed, engine, jobs, quiet, no_cache=no_cache, save_draws=save_draws)
+                load(smu, set_),
+                **run_options(seed, engine, jobs, quiet, scheduler, no_cache=no_cache, save_draws=save_draws),
             ),
             out,
             quiet,

@@ -42,7 +42,11 @@ def _changes(scenario: Scenario) -> Iterator[Message]:
         change = np.expm1(settings.productivity_shift)
         yield say("outlook.shift", "Recruits per spawner are changed by {change:+.0%}.", change=change)
     if survival := scenario.resolved.get("survival"):
-        yield say("outlook.survival", "Marine survival varies around a median of {median:.2%}.", median=np.exp(survival["log_mean"]))
+        yield say(
+            "outlook.survival",
+            "Marine survival varies around a median of {median:.2%}.",
+            median=np.exp(survival["log_mean"]),
+        )
     for name, value in settings.covariates.items():
         yield say("outlook.covariate", "{covariate} varies around a mean of {value:.4g}.", covariate=name, value=value)
     if settings.parameters == "point":
