@@ -10,8 +10,8 @@ from coho_toolkit.recruitment.population import Population
 
 def trailing_windows(values: FloatArray, length: int) -> FloatArray:
     """For each year of (year, ...), the `length` years that end in it, on a new last axis; NaN before the first."""
-    padding = np.full((length - 1, *values.shape[1:]), np.nan)
-    return sliding_window_view(np.concatenate([padding, values]), length, axis=0)
+    padding = np.full((length, *values.shape[1:]), np.nan)  # a year to spare, as a series with no years has no window
+    return sliding_window_view(np.concatenate([padding, values]), length, axis=0)[1:]
 
 
 def years_counted(values: FloatArray, generation: int) -> IntArray:
