@@ -57,3 +57,16 @@ def fresh_draws(monkeypatch):
 def no_painters(monkeypatch):
     """The tests already fill the cores, so more processes would only slow them. Those of the painters set this again."""
     monkeypatch.setattr(painters, "MOST", 0)
+
+
+@pytest.fixture
+def blank_images(monkeypatch):
+    """For tests that look at no image. Each figure's own code still runs, but nothing is laid out or rasterised."""
+    from coho_toolkit.report import document, images
+
+    def blank(figure):
+        with images._styled():
+            images._composed(figure, dpi=72)
+        return {"png": b"", "svg": b""}
+
+    monkeypatch.setattr(document, "render_figure", blank)

@@ -16,6 +16,7 @@ ROOT = Path(__file__).resolve().parents[1]
 EXAMPLE = ROOT / "data" / "interior-fraser-coho"
 PAPER_ORDER = ["Middle_Fraser", "Fraser_Canyon", "Lower_Thompson", "North_Thompson", "South_Thompson"]
 QUICK = {"chains": 2, "warmup": 300, "draws": 600}
+NO_PARAMETER_LIMITS = {"projection.parameter_draws": 0}  # they take most of a scenario's time, and move no LRP
 
 
 def reference(path):

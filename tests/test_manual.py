@@ -22,6 +22,8 @@ from coho_toolkit.inputs.settings import (
     stock_recruit,
 )
 
+pytestmark = pytest.mark.usefixtures("blank_images")
+
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 

@@ -10,6 +10,8 @@ from support import EXAMPLE, fixed, one, pick, read, ricker, run, write_smu
 import coho_toolkit as coho
 from coho_toolkit.report.language import Language
 
+pytestmark = pytest.mark.usefixtures("blank_images")
+
 
 def contents(path):
     return {file: file.read_bytes() for file in path.rglob("*") if file.is_file()}

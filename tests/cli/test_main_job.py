@@ -8,6 +8,8 @@ import pytest
 from pytest import approx
 from support import EXAMPLE, PAPER_ORDER, ROOT, by_cu, estimates, one, read, ricker, run, simulated_broods, write_smu
 
+pytestmark = pytest.mark.usefixtures("blank_images")
+
 COLUMNS = {
     "benchmarks": "benchmark,cu,subpopulation,quantity,estimator,estimate,lower,upper,note",
     "cu_status": "benchmark,method,cu,subpopulation,year,spawners,generational_mean,status,note",

@@ -5,6 +5,8 @@ from support import fixed, run, write_smu
 
 from coho_toolkit.cli.display import summarise
 
+pytestmark = pytest.mark.usefixtures("blank_images")
+
 
 def gappy(folder, cus):
     """CU 0 is red, and every third lacks its last count."""

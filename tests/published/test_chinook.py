@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from pytest import approx
-from support import estimates, one, pick, reference
+from support import NO_PARAMETER_LIMITS, estimates, one, pick, reference
 
 import coho_toolkit as coho
 
@@ -57,7 +57,9 @@ def projected():
     scenarios["shared ages"] = {"shared_age_deviations": True}
     scenarios["table 9"] = {"lower_benchmark": dict(zip(INLETS, (120, 1400, 1000, 220, 650), strict=True))}
     scenarios["plain beta"] = {"benchmarks.habitat.bias_correction": False}
-    return coho.projection_lrps(load("projection.toml", {"projection.scenarios": scenarios}))["lrp"]
+    return coho.projection_lrps(load("projection.toml", {"projection.scenarios": scenarios, **NO_PARAMETER_LIMITS}))[
+        "lrp"
+    ]
 
 
 def at_half(table, *scenarios):
@@ -100,7 +102,11 @@ def test_appendix_d_sensitivity_to_exploitation_comes_from_productivity():
         same |= {"age_shares": [0.024238, 0.153687, 0.466192, 0.355883], "grid.exploitation.mean": [0.05, 0.45]}
         smu = load(
             "projection.toml",
-            {"benchmarks.habitat": habitat, **{f"projection.{key}": value for key, value in same.items()}},
+            {
+                "benchmarks.habitat": habitat,
+                **NO_PARAMETER_LIMITS,
+                **{f"projection.{key}": value for key, value in same.items()},
+            },
         )
         low, high = at_half(coho.projection_lrps(smu)["lrp"], "exploitation.mean=0.05", "exploitation.mean=0.45")
         return high / low

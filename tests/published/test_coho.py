@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 from pytest import approx
-from support import PAPER_ORDER, by_cu, estimates, one, pick, reference, years_with
+from support import NO_PARAMETER_LIMITS, PAPER_ORDER, by_cu, estimates, one, pick, reference, years_with
 
 import coho_toolkit as coho
 
@@ -140,7 +140,7 @@ SENSITIVITIES = {
 def projected():
     scenarios = {"means": {"generational_means": True}, "log residuals": {"correlation": "log_residuals"}}
     scenarios |= {"one Sgen": {"lower_benchmark": "point"}, "mode": {"parameters": "point"}}
-    return coho.projection_lrps(load("projection.toml", **{"projection.scenarios": scenarios}))
+    return coho.projection_lrps(load("projection.toml", **{"projection.scenarios": scenarios}, **NO_PARAMETER_LIMITS))
 
 
 def lrps(projected, scenario, benchmark="ricker"):
@@ -180,7 +180,12 @@ def project_draws(draws, folder, **settings):
         "correlation": {"cus": PAPER_ORDER, "matrix": matrix},
     }
     return coho.projection_lrps(
-        load("projection.toml", benchmarks={}, **{f"projection.{key}": value for key, value in settings.items()})
+        load(
+            "projection.toml",
+            benchmarks={},
+            **NO_PARAMETER_LIMITS,
+            **{f"projection.{key}": value for key, value in settings.items()},
+        )
     )
 
 

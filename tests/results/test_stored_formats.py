@@ -4,12 +4,15 @@ import json
 import shutil
 from pathlib import Path
 
+import pytest
 from pytest import approx
 from support import one, run
 
 import coho_toolkit as coho
 from coho_toolkit.analyses.diff.causes import record_changes
 from coho_toolkit.report.language import Language
+
+pytestmark = pytest.mark.usefixtures("blank_images")
 
 
 def test_format_1_opens_redraws_and_runs_again(tmp_path):

@@ -29,7 +29,7 @@ Type objective_function<Type>::operator()() {
     nll -= dgamma(exp(-2 * logSigma(i)), Tau_dist, 1 / Tau_dist, true);
   }
   for (int k = 0; k < S.size(); k++) {
-    int i = stk(k);
+    int i = stk(getenv("INDEX_OUT_OF_RANGE") ? k + 1000 : k);  // so that one compilation serves two tests
     Type effect = P_3(k) * exp(gamma * logSurv_3(k)) + (1 - P_3(k)) * exp(gamma * logSurv_4(k));
     nll -= dnorm(logR(k), log(S(k) * effect) + logA(i) - b(i) * S(k) - BiasCorrect * sigma(i) * sigma(i) / 2, sigma(i), true);
   }

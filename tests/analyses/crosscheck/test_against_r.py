@@ -84,13 +84,11 @@ def test_a_users_template(r, tmp_path, benchmark, prefix):
     assert table["passed"].to_list() == [True] * 37
 
 
-@pytest.mark.parametrize(("edit", "message"), [("stk(k + 1000)", "stopped abruptly"), ("stk(k", "error")])
-def test_a_template_that_aborts_or_does_not_compile_is_an_error_message(r, tmp_path, edit, message):
-    (tmp_path / "bad.cpp").write_text(TEMPLATE.replace("= stk(k)", f"= {edit}"), encoding="utf-8")
-    assert (
-        message
-        in run("crosscheck", EXAMPLE, "--template", tmp_path / "bad.cpp", "--benchmark", "ricker", status=2).stderr
-    )
+@pytest.mark.parametrize(("prefix", "message"), [("", "stopped abruptly"), ("#include <absent.hpp>\n", "error")])
+def test_a_template_that_aborts_or_does_not_compile_is_an_error_message(r, tmp_path, monkeypatch, prefix, message):
+    monkeypatch.setenv("INDEX_OUT_OF_RANGE", "1")
+    (template := tmp_path / "my template.cpp").write_text(prefix + TEMPLATE, encoding="utf-8")
+    assert message in run("crosscheck", EXAMPLE, "--template", template, "--benchmark", "ricker", status=2).stderr
 
 
 def test_the_reference_runs_in_plain_r(r, tmp_path):

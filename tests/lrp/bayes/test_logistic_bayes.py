@@ -175,7 +175,7 @@ def test_the_chance_of_below_agrees_with_each_lrps_limits(example):
         .join(example["aggregate"], on="year")
     )
     mean, chance = pl.col("generational_mean"), pl.col("p_below")
-    table = table.drop_nulls(["p_below"])
+    table = table.drop_nulls(["p_below"]).filter(pl.col("method") != "projection")  # its limits are Monte Carlo error
     assert set(table["method"]) == {"logistic", "logistic_bayes"}
     assert table.select(((chance > 0.5) == (pl.col("status") == "below")).all()).item()
     assert table.select(((chance < 0.025) == (mean > pl.col("upper"))).all()).item()
