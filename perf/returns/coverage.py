@@ -100,8 +100,9 @@ def _against_truth(benchmark: Benchmark, stock: Stock, history: History) -> Iter
     for quantity, truth in true_benchmarks(stock).items():
         yield quantity, points[quantity.lower()], truth
     if population.abundance:
+        true_spawners = history.spawners[np.isin(history.years, population.years)]
         last_generation = np.exp(np.log(population.spawner_draws("A")[:, -5:]).mean(axis=1))
-        yield "Last generational mean", last_generation, np.exp(np.log(history.spawners[-5:]).mean())
+        yield "Last generational mean", last_generation, np.exp(np.log(true_spawners[-5:]).mean())
 
 
 def report(scores: pl.DataFrame) -> None:
