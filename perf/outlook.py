@@ -17,10 +17,9 @@ from coho_toolkit.assessment import Assessment
 from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.r import Call, R
 from coho_toolkit.inputs.settings.smu import RapidStatus
-from perf.measuring import ROOT, Finding, best, command, normal_variates
+from perf.measuring import Finding, best, command, normal_variates
 
 CUS, YEARS, AGES, DRAWS = 9, 26, [4, 5, 6, 7], 4000
-YUKON = ROOT.parent / "shared" / "reference" / "yukon-chinook"
 GOAL = {"goal": 40_000, "cap": 0.6, "incidental": 1000}
 MANY = {
     "outlook.rules": {
@@ -112,10 +111,6 @@ def measure(scratch: Path) -> Iterator[Finding]:
         yield Finding("Outlook of one rule, R's time over ours", in_r / a_trial, ">= 300", detail)
     except coho.MissingComponentError:
         pass
-    if YUKON.exists():
-        command("outlook", YUKON, "--out", scratch / "fitted")
-        seconds, _ = command("outlook", YUKON, "--out", scratch / "again")
-        yield Finding("`coho outlook` of three Yukon CUs whose draws are cached, seconds", seconds)
     smu = coho.load_smu(folder, MANY)
     yield Finding(
         "Outlook of 20 rules, 3 scenarios and 10,000 trials, seconds",
@@ -126,4 +121,9 @@ def measure(scratch: Path) -> Iterator[Finding]:
     seconds, peak = command("outlook", folder, "--jobs", 2, "--out", scratch / "small")
     yield Finding("The same as `coho outlook`, with its report, seconds", seconds)
     _, larger = command("outlook", folder, "--jobs", 2, "--set", "outlook.trials=50000", "--out", scratch / "large")
-    yield Finding("Its peak MB at 50,000 trials", larger, "<= 1000", f"{larger / peak:.2f} times that at 10,000")
+    yield Finding(
+        "Outlook of 20 rules and 3 scenarios, peak MB at 50,000 trials",
+        larger,
+        "<= 1000",
+        f"{larger / peak:.2f} times that at 10,000",
+    )

@@ -9,6 +9,7 @@ import xlsxwriter
 from coho_toolkit.results.record import Results
 
 _MOST_ROWS = 1_048_575
+_MOST_ROWS_OF = {"outlook": 20_000}  # a larger one would take longer to write here than to simulate
 
 
 def workbook(results: Results) -> bytes:
@@ -20,7 +21,7 @@ def workbook(results: Results) -> bytes:
     book.set_properties({"created": datetime.fromisoformat(results.record["created"]).replace(tzinfo=None)})
     bold = book.add_format({"bold": True})
     for name, table in results.tables.items():
-        if 0 < table.height <= _MOST_ROWS:
+        if 0 < table.height <= _MOST_ROWS_OF.get(name, _MOST_ROWS):
             sheet = book.add_worksheet(name)
             sheet.add_write_handler(
                 str, lambda sheet, row, column, text, *style: sheet.write_string(row, column, text, *style)
