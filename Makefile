@@ -36,7 +36,7 @@ update-all: .venv/run rpy2 ## The annual update of every SMU in SMUS=folder
 	$(COHO) update --all "$$COHO_SMUS"
 
 test: .venv/dev rpy2 ## Run the tests
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/dev ## Check style and types
 	$(BIN)/ruff check .

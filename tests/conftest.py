@@ -21,6 +21,14 @@ if "CMDSTAN" in os.environ:
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
+# These wait for a compiler. If they came last, one worker would be left with them while the others stood idle.
+SLOWEST = ("test_stan.py", "test_against_r.py", "test_main_job.py", "test_r_package.py")
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: SLOWEST.index(item.path.name) if item.path.name in SLOWEST else len(SLOWEST))
+
+
 def fail_if_skipped_in_ci(report):
     """CI installs everything, so a skip means that something is broken, unless its reason names an absent ../shared."""
     if report.skipped and os.environ.get("CI"):

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 from outlooks import curves, write_outlook
 from returning import ONE_AGE, state_space, surveyed
-from support import EXAMPLE, fixed, write_smu
+from support import EXAMPLE, fixed, ricker, write_smu
 
 import coho_toolkit as coho
 from coho_toolkit.lrp.projection import estimate as projection
@@ -34,7 +34,7 @@ def test_several_smus_give_the_same_results_on_a_cluster(cluster, tmp_path):
 
 def test_a_worker_killed_mid_run_changes_nothing(cluster, monkeypatch):
     overrides = {
-        "benchmarks": {"ricker": {"method": "stock_recruit"}},
+        "benchmarks": ricker(),
         "projection.averages": {},
         "projection.trials": 100_000,
     }
