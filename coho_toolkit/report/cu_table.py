@@ -52,7 +52,7 @@ def _why(status: Row, t: Language) -> str:
     words = "" if _zone_by_numbers(status) == status["status"] else _by_the_tree(status, t) or t.note(status["note"])
     if not words and status["status"] == "red":
         words = t("Under its benchmark.")
-    return " ".join(filter(None, [words, t("Estimated: no count.") if status["estimated"] else ""]))
+    return " ".join(filter(None, [t("Estimated: no count.") if status["estimated"] else "", words]))
 
 
 def _zone_by_numbers(status: Row) -> str | None:
