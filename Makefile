@@ -51,7 +51,7 @@ bench: .venv/dev rpy2 ## Measure speed and memory
 	$(BIN)/python -m perf
 
 study: .venv/dev ## The simulation studies of CU status, the logistic LRPs and the state-space model
-	$(BIN)/python -m perf.study.decision .cache/decision
+	$(BIN)/python -m perf.study.decision .cache/decision --smus 240
 	$(BIN)/python -m perf.study
 	$(BIN)/python -m perf.returns
 
