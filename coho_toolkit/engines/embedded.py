@@ -1,5 +1,6 @@
 """Stan without a compiler, through stanli."""
 
+import re
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import cache
@@ -27,10 +28,19 @@ from coho_toolkit.inputs.settings.benchmarks import Sampling
 from coho_toolkit.resources import cached_text
 
 
+def _without_idle_bounds(text: str, data: StanData) -> str:
+    """Bounds NAME_least and NAME_most that are both infinite throughout change no draw, but slow stanli."""
+
+    def needed(match: re.Match[str]) -> str:
+        bounds = (data.get(f"{match[1]}_{end}", 0) for end in ("least", "most"))
+        return match[0] if any(np.isfinite(each).any() for each in bounds) else ""
+
+    return re.sub(r"<lower=(\w+)_least, upper=\1_most>", needed, text)
+
+
 @cache
-def _translated(program: str) -> str:
+def _translated(text: str) -> str:
     """The program in stanli's own form. Translating takes as long as a small fit, so it is kept in the user's cache."""
-    text = source(program)
     versions = (text, version("stanli"), stanli.build_id())
     return cached_text("embedded", versions, lambda: str(stanli.stan_to_mir(text)))
 
@@ -40,7 +50,7 @@ class Density:
 
     def __init__(self, program: str, data: StanData) -> None:
         check_shapes(program, data)
-        self.model: Any = stanli.Model(mir=_translated(program), data=dict(data))
+        self.model: Any = stanli.Model(mir=_translated(_without_idle_bounds(source(program), data)), data=dict(data))
         self.with_gradient: Callable[[FloatArray], tuple[float, FloatArray]] = self.model.log_prob_grad
 
     def unconstrain(self, point: Point) -> FloatArray:

@@ -130,6 +130,16 @@ def test_starts_that_are_not_zero_are_those_of_the_first_release():
     assert [each["b"][0] for each in starts] == approx(-3 * factors[:, 2], rel=1e-14)
 
 
+def test_leaving_out_infinite_bounds_changes_no_draw(monkeypatch, tmp_path):
+    priors = {"log_alpha": {"mean": 1, "sd": 2, "min": 1.4}}
+    smu = write_smu(tmp_path, None, simulated_broods(), benchmarks=ricker(priors=priors))
+    faster = coho.estimate_benchmarks(smu, engine="embedded").draws("ricker")
+    monkeypatch.setattr(embedded, "_without_idle_bounds", lambda text, data: text)
+    as_written = coho.estimate_benchmarks(smu, engine="embedded").draws("ricker")
+    assert faster["log_alpha[A]"].min() > 1.4
+    np.testing.assert_equal(faster, as_written)
+
+
 def test_a_transposed_matrix_is_refused():
     data = coho_data().for_stan(posterior=False)
     with pytest.raises(ValueError, match="age_share has shape"):
