@@ -20,26 +20,28 @@ SIGNIFICANT = 0.01  # strict, as every CU of every benchmark is tested
 FEWEST_FOR_PATTERNS = 10  # broods
 
 
-def with_evidence(benchmark: Benchmark) -> Benchmark:
+def with_evidence(benchmark: Benchmark, cache: bool) -> Benchmark:
     """With the checks of each fitted unit. One that fails is also a note on the unit's rows of benchmarks."""
     units, found = dict(benchmark.units), []
+    recruitment = benchmark.population.recruitment
+    sensitivities = {name: prior_sensitivities(recruitment[name], cache) for name in benchmark.population.fitted()}
     for name in benchmark.population.fitted():
         own = units[name]
         if own.rule is not None:
-            checks = [each._replace(cu=name) for each in _checks(benchmark.population.recruitment[name])]
+            checks = [each._replace(cu=name) for each in _checks(recruitment[name], sensitivities[name])]
             noted = own.with_note(sentences(*(each.note for each in checks)))
             units[name] = replace(noted, note=own.note)  # that one is repeated in every year's status
             found += checks
-    return replace(benchmark, units=units, evidence=found)
+    return replace(benchmark, units=units, evidence=found, sensitivities=sensitivities)
 
 
-def _checks(recruitment: Recruitment) -> Iterator[Diagnostic]:
+def _checks(recruitment: Recruitment, sensitivities: Mapping[str, float]) -> Iterator[Diagnostic]:
     assert recruitment.fitted is not None
     yield _contrast(recruitment.fitted.broods.spawners)
     if recruitment.draws is not None:
         if recruitment.draws.form.curve != "power":  # whose beta is an exponent
             yield _pile_up(recruitment.draws.beta, recruitment.fitted.broods.spawners)
-        if sensitivities := prior_sensitivities(recruitment):
+        if sensitivities:
             yield _sensitivity(recruitment, sensitivities)
     if recruitment.fitted.productivity is None and len(recruitment.fitted.broods) >= FEWEST_FOR_PATTERNS:
         yield from _patterns(recruitment)

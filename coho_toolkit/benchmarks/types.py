@@ -93,6 +93,7 @@ class Benchmark:
     diagnostics: list[Diagnostic] = field(default_factory=list)
     described: Mapping[str, dict[str, Any]] = field(default_factory=dict)  # of the units that are in none of `fits`
     evidence: list[Diagnostic] = field(default_factory=list)  # whether each fitted unit's data support its benchmark
+    sensitivities: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # by fitted unit, to each prior
 
     def joint_draws(self, most: int) -> dict[str, FloatArray]:
         """Equally many draws of each uncertain lower benchmark, from the same places in each sample."""

@@ -41,7 +41,7 @@ def tabulate(assessment: Assessment) -> dict[str, pl.DataFrame]:
             piece for name, each in benchmarks for piece in _estimates(name, each, assessment.logistic_bayes.get(name))
         )
     if "benchmarks" in steps:
-        pieces.update(fit_tables.pieces({name: each.population for name, each in benchmarks}, interval))
+        pieces.update(fit_tables.pieces(assessment.benchmarks, interval))
     pieces.update(abundance_tables.pieces({name: each.population for name, each in benchmarks}, interval))
     if steps != {"status"}:
         pieces["diagnostics"] = _diagnostics(assessment)

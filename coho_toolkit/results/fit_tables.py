@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from coho_toolkit.arrays import evenly
-from coho_toolkit.recruitment.population import Population, Recruitment
+from coho_toolkit.benchmarks.types import Benchmark
+from coho_toolkit.recruitment.population import Recruitment
 from coho_toolkit.recruitment.priors import SPAN_ORDERS, UsedPrior
-from coho_toolkit.recruitment.sensitivity import prior_sensitivities
 from coho_toolkit.results.frames import Piece
 from coho_toolkit.verdicts import Interval
 
@@ -17,22 +17,24 @@ _BINS = 30
 _SHOWN = [0.002, 0.998]  # the quantiles between which a posterior is drawn
 
 
-def pieces(populations: Mapping[str, Population], interval: Interval) -> dict[str, list[Piece]]:
+def pieces(benchmarks: Mapping[str, Benchmark], interval: Interval) -> dict[str, list[Piece]]:
     """By table; no tables where nothing was fitted."""
     found: dict[str, list[Piece]] = {}
-    for benchmark, population in populations.items():
+    for benchmark, own in benchmarks.items():
+        population = own.population
         for name in population.fitted():
             unit = population.unit(name)
             whose = {"benchmark": benchmark, "cu": unit.cu, "subpopulation": unit.subpopulation}
-            for table, piece in _of_unit(population.recruitment[name], interval):
+            for table, piece in _of_unit(population.recruitment[name], own.sensitivities.get(name, {}), interval):
                 found.setdefault(table, []).append({**whose, **piece})
     return found
 
 
-def _of_unit(recruitment: Recruitment, interval: Interval) -> Iterator[tuple[str, Piece]]:
+def _of_unit(
+    recruitment: Recruitment, sensitivities: Mapping[str, float], interval: Interval
+) -> Iterator[tuple[str, Piece]]:
     yield "recruitment_fit", {**_broods(recruitment), **_productivity(recruitment, interval)}
     yield "recruitment_curve", _curve(recruitment, interval)
-    sensitivities = prior_sensitivities(recruitment)
     for parameter, prior in recruitment.priors.items():
         yield "priors", {"parameter": parameter, **_prior(prior), "sensitivity": sensitivities.get(parameter)}
         if prior.draws is not None and np.ptp(np.quantile(prior.draws, _SHOWN)):
