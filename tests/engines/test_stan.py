@@ -44,11 +44,14 @@ def test_the_engines_agree_on_a_whole_assessment(with_cmdstan, example):
     for table, key, tolerance in (
         ("benchmarks", {"estimator": "mle"}, 1e-6),
         ("lrp", {"method": "logistic"}, 1e-6),
-        ("benchmarks", {"estimator": "posterior"}, 0.04),
     ):
         assert pick(results[table], **key)["estimate"].to_list() == approx(
             pick(example[table], **key)["estimate"].to_list(), rel=tolerance
         )
+    ours, theirs = (pick(each["benchmarks"], estimator="posterior") for each in (example, results))
+    effective_draws = pick(example["diagnostics"], method="stock_recruit", name="min_ess")["value"].min()
+    error_of_a_median = 1.25 * (ours["upper"] - ours["lower"]) / 3.92 / effective_draws**0.5
+    assert ((ours["estimate"] - theirs["estimate"]).abs() < 4 * 2**0.5 * error_of_a_median).all()
 
 
 def test_the_engines_agree_on_regimes_under_stated_priors(with_cmdstan, tmp_path):

@@ -76,8 +76,13 @@ def test_real_regimes_are_found_and_noise_is_warned_of(tmp_path):
     def found(quantity, benchmark="ricker"):
         return one(results["benchmarks"], benchmark=benchmark, cu="Shifts", quantity=quantity)["estimate"]
 
-    assert [found("log_alpha_low"), found("log_alpha_high"), found("log_alpha")] == approx([0.8, 2.0, 0.8], abs=0.25)
-    assert found("log_alpha", "early") == approx(2.0 - 1.2 * 5 / 15, abs=0.25)
+    # Least squares with the regimes known, and the bias correction.
+    own = broods.with_columns(is_low=is_low).filter(cu="Shifts")
+    design = np.column_stack([own["is_low"], ~own["is_low"], own["spawners"]])
+    (low, high, _), (squares,), *_ = np.linalg.lstsq(design, np.log(own["recruits"] / own["spawners"]).to_numpy())
+    low, high = np.array([low, high]) + squares / (own.height - 3) / 2
+    assert [found("log_alpha_low"), found("log_alpha_high"), found("log_alpha")] == approx([low, high, low], abs=0.06)
+    assert found("log_alpha", "early") == approx((10 * high + 5 * low) / 15, abs=0.06)
     assert min(found("stay_low"), found("stay_high")) > 0.8
     (warning,) = [each for each in results.warnings if "always finds two regimes" in each]
     assert "Steady" in warning

@@ -21,7 +21,9 @@ def test_the_table_of_reference_points_shows_what_status_used(tmp_path, hierarch
     assert (shown["estimator"], shown["estimate"]) == ("posterior", used)
     coho.save_results(results, tmp_path, report=True)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert f"<td>{used:,.0f} (" in page.partition("Benchmark ricker: spawners")[2].partition("</table>")[0]
+    assert (
+        f"<td>{float(f'{used:.3g}'):,.0f} (" in page.partition("Benchmark ricker: spawners")[2].partition("</table>")[0]
+    )
     as_released = {"benchmarks": results["benchmarks"].with_columns(in_use=pl.lit(None, pl.Boolean))}
     fitted = pl.col("estimate").is_not_null()
     assert (

@@ -71,7 +71,8 @@ def test_each_prior_is_stated_in_words_in_both_languages(folder):
         "The other priors are the defaults.",
     ]
     assert prior_sentences(results, "given", Language()) == []
-    english, french = (blocks(results, Table, code)[1].rows for code in ("en", "fr"))
+    place = [table.title for table in blocks(results, Table)].index("Priors of ricker")
+    english, french = (blocks(results, Table, code)[place].rows for code in ("en", "fr"))
     assert ["SD of the random walk", "all", "normal with mean 0 and SD 0.3, above 0", "default"] in english
     assert "médiane" in french[1][2] and "0,5" in french[1][2]
 

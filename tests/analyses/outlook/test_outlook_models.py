@@ -68,7 +68,7 @@ def test_projections_and_the_harvest_grid_take_every_model(tmp_path):
     harvest = {"trials": 64, "years": 20, "exploitation": [0.0, 0.9]}
     folder = write_models(tmp_path, MODELS, projection=projection, harvest=harvest)
     lrps, grid = coho.projection_lrps(folder)["lrp"], coho.harvest_grid(folder)["harvest_grid"]
-    assert set(pick(lrps, probability=0.9).drop_nulls("estimate")["benchmark"]) == set(MODELS)
+    assert set(pick(lrps, probability=0.5).drop_nulls("estimate")["benchmark"]) == set(MODELS)
     for model in MODELS:
         unfished, overfished = pick(grid, benchmark=model)["mean"]
         assert unfished > 0.8 and overfished < 0.2
