@@ -115,8 +115,21 @@ class Density(Section):
         return np.where(inside, whole.pdf(values) / (whole.cdf(most) - whole.cdf(least)), 0.0)
 
     def log_kernel(self, values: FloatArray) -> FloatArray:
-        """The log density of a proper prior inside its bounds, less a constant."""
-        return np.asarray(self._unbounded().logpdf(values))
+        """The log density of a proper prior inside its bounds, less a constant. It spares a rerun importing scipy.stats."""
+        first, second = self.first, self.second
+        match self.family:
+            case "normal":
+                return -0.5 * ((values - first) / second) ** 2
+            case "lognormal":
+                return np.asarray(-0.5 * (np.log(values / first) / second) ** 2 - np.log(values))
+            case "gamma":
+                return np.asarray((first - 1) * np.log(values) - second * values)
+            case "inverse_gamma":
+                return np.asarray(-(first + 1) * np.log(values) - second / values)
+            case "beta":
+                return np.asarray((first - 1) * np.log(values) + (second - 1) * np.log1p(-values))
+            case "flat":
+                return np.zeros_like(values)
 
     def quantiles(self, shares: FloatArray) -> FloatArray:
         """The values below which these shares of a proper prior lie."""
