@@ -152,5 +152,6 @@ def _metrics(table: pl.DataFrame, units: Sequence[str], t: Language, canvas: "Ca
                 panel.set_yticks([])
             panel.set_xlim(values(own, "year").min() - 1, values(own, "year").max() + 1)
             drawing.years_along(panel)
-            panel.locator_params(nbins=3, min_n_ticks=2)
+            panel.locator_params(nbins=3)
+            panel.locator_params(axis="x", min_n_ticks=2)
     drawing.legend(canvas)

@@ -81,3 +81,20 @@ def test_the_abbreviations_in_use_are_spelt_out(example, language):
     terms = {"en": {"CU", "LRP", "SMU", "Sgen", "Smsy", "Umsy"}, "fr": {"UC", "PRL", "UGS", "Sgen", "Srmd", "Urmd"}}
     assert terms[language] <= {row[0] for row in table.rows}
     assert not {"PNI", "INP"} & {row[0] for row in table.rows}
+
+
+GAPPY = {
+    "a metric that one CU lacks": {"A": range(900, 920), "B": [900, 910, 920, None] * 5},
+    "no year with every count": {"A": [900, None] * 3, "B": [None, 800, None, 800, 5, None]},
+    "no fish": {"A": [0] * 6, "B": [900, 900, 900, 0, 0, 0]},
+    "one year": {"A": [900]},
+}
+
+
+@pytest.mark.parametrize("rapid", [{}, {"rapid_status": {}}, {"rapid_status": {"absolute_abundance": False}}])
+@pytest.mark.parametrize("counts", GAPPY)
+def test_every_figure_can_be_drawn_of_thin_data(tmp_path, counts, rapid):
+    results = coho.assess(write_smu(tmp_path, GAPPY[counts], generation=3, benchmarks=fixed(100, 500), **rapid))
+    for figure in blocks(results, Figure):
+        figure.draw(canvas := matplotlib.figure.Figure())
+        assert canvas.axes
