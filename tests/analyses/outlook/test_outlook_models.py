@@ -95,7 +95,11 @@ def test_projections_and_the_grid_take_a_state_space_model():
         "harvest": {"trials": 64, "exploitation": [0, 0.9]},
     }
     smu = coho.load_smu(ROOT / "data" / "simulated-chinook", overrides)
-    assert one(coho.projection_lrps(smu)["lrp"], probability=0.9)["estimate"] > 0
+    truth = pl.read_csv(ROOT / "data" / "simulated-chinook" / "true_values.csv")
+    lrps = coho.projection_lrps(smu)["lrp"]
+    # One CU is weak and independent of the rest, so the curve levels off near 0.9 and may not reach it.
+    even, likely = (one(lrps, probability=each)["estimate"] for each in (0.5, 0.66))
+    assert truth["sgen"].sum() < even < likely < (truth["log_alpha"] * truth["smax"]).sum()
     unfished, overfished = coho.harvest_grid(smu)["harvest_grid"]["mean"]
     assert unfished > 0.8 and overfished < 0.2
 
