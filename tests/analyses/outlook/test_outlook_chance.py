@@ -127,3 +127,14 @@ def test_ages_come_from_the_samples_or_from_the_projections_table(tmp_path):
     projection = {"ages": [2, 3], "age_shares": [0.1, 0.9], "exploitation": {"mean": 0.1}}
     found = Outlook(coho.outlook(coho.load_smu(folder, {"projection": projection})))
     assert found.path("run")[:2] == approx([200, 1800])
+
+
+@pytest.mark.parametrize("own", [{"age_tau": 0.1}, {"age_shares": [0.9, 0.1]}])
+def test_shared_age_deviations_leave_each_cu_its_own_ages(tmp_path, own):
+    usual = {"age_tau": 0.8, "age_shares": [0.4, 0.6]}
+    by_cu = {key: {"A": value, "B": value, "C": (usual | own)[key]} for key, value in usual.items()}
+    counts = dict.fromkeys("ABC", (300, 3000, 600, 1500))
+    outlook = look(tmp_path, curves(dict.fromkeys("ABC", 4)), counts, ages=[3, 4], **by_cu)
+    a, b, c = (outlook.path("run", cu=cu, column="upper") for cu in "ABC")
+    assert a == approx(b)
+    assert a != approx(c, rel=0.05)
