@@ -75,6 +75,20 @@ def panels(
     return axes
 
 
+def make_room_for_millions(canvas: "Canvas") -> None:
+    """Fewer ticks along narrow panels, where numbers that long would run together."""
+    from matplotlib.ticker import LogLocator, MaxNLocator
+
+    for panel in canvas.axes:
+        grid, locator = panel.get_gridspec(), panel.xaxis.get_major_locator()
+        if grid is None or grid.ncols < 3 or panel.get_xlim()[1] < 1e6:
+            continue
+        if isinstance(locator, MaxNLocator):
+            locator.set_params(nbins=2)
+        elif isinstance(locator, LogLocator):
+            locator.set_params(numticks=3)
+
+
 def years_along(panel: "Axes") -> None:
     from matplotlib.ticker import MaxNLocator
 

@@ -36,6 +36,7 @@ def _composed(figure: Figure, dpi: int) -> Canvas:
     canvas = Canvas(layout="constrained", dpi=dpi)
     FigureCanvasAgg(canvas)
     figure.draw(canvas)
+    drawing.make_room_for_millions(canvas)
     return canvas
 
 

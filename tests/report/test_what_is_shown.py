@@ -1,10 +1,11 @@
 """The report shows what the assessment decided, under the user's own names."""
 
 import shutil
+from itertools import pairwise
 
 import polars as pl
 import pytest
-from support import QUICK, ROOT, fixed, one, pick, run, write_smu
+from support import QUICK, ROOT, fixed, one, pick, ricker, run, simulated_broods, write_smu
 
 import coho_toolkit as coho
 from coho_toolkit.results.migrations import migrated
@@ -49,3 +50,17 @@ def test_a_name_that_reads_like_a_message_is_not_translated(tmp_path, name):
     results = coho.assess(write_smu(tmp_path, {name: [5, 5]}, benchmarks=fixed(10)))
     coho.save_results(results, tmp_path / "out", report=True, language="fr")
     assert f"{name}." in (tmp_path / "out" / "report.html").read_text(encoding="utf-8").partition("Zone rouge")[2][:40]
+
+
+@pytest.mark.parametrize("smax", [2e6, 5e7])
+def test_ticks_in_the_millions_do_not_run_together(tmp_path, smax):
+    benchmarks = ricker(priors={"smax": {"median": smax, "log_sd": 1}})
+    broods = simulated_broods(["A", "B", "C"], beta=1 / smax)
+    results = coho.estimate_benchmarks(write_smu(tmp_path, None, broods, benchmarks=benchmarks))
+    for figure in map(results.figure, ("stock-recruit", "priors")):
+        for panel in filter(lambda each: each.get_title("left"), figure.axes):
+            least, most = panel.get_xlim()
+            shown = [label for label in panel.get_xticklabels() if least <= label.get_position()[0] <= most]
+            boxes = [label.get_window_extent() for label in shown]
+            assert len(boxes) >= 2
+            assert all(left.x1 < right.x0 for left, right in pairwise(boxes))
