@@ -160,8 +160,9 @@ def _draw_ages(stocks: Stocks, keys: streams.Keys, weights: FloatArray, sd: Floa
         shares[:] = 1.0
         return
     is_as_first = np.zeros(units, dtype=np.bool_)
-    for unit in range(1, units if stocks.shared_age_deviations else 1):
-        is_as_first[unit] = _are_equal(weights[unit], weights[0]) and _are_equal(sd[unit], sd[0])
+    if stocks.shared_age_deviations:
+        for unit in range(1, units):
+            is_as_first[unit] = np.array_equal(weights[unit], weights[0]) and np.array_equal(sd[unit], sd[0])
     for brood in range(broods):
         for unit in range(units):
             if is_as_first[unit]:
@@ -175,16 +176,6 @@ def _draw_ages(stocks: Stocks, keys: streams.Keys, weights: FloatArray, sd: Floa
                 for lane in range(LANES):
                     share[lane] = weight[lane] * elementary.exp(spread[lane] * score[lane])
             _make_shares(shares[brood, unit], total)
-
-
-@lean_part
-def _are_equal(first: FloatArray, second: FloatArray) -> bool:
-    """Both are (age, lane)."""
-    differences = 0
-    for age in range(first.shape[0]):
-        for lane in range(LANES):
-            differences += first[age, lane] != second[age, lane]
-    return differences == 0
 
 
 @lean_part
