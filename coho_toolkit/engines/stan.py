@@ -62,7 +62,7 @@ def source(program: str) -> str:
 
 def check_shapes(program: str, data: StanData) -> None:
     """stanli would accept a transposed matrix, and scramble it."""
-    for rows, columns, name in re.findall(r"matrix\[(\w+), (\w+)\] (\w+);", source(program)):
+    for rows, columns, name in re.findall(r"(?:matrix|array)\[(\w+), (\w+)\] (?:int\b.* )?(\w+);", source(program)):
         if name in data and np.shape(data[name]) != (data[rows], data[columns]):
             raise ValueError(f"{name} has shape {np.shape(data[name])}, not ({rows}, {columns})")
 

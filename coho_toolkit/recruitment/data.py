@@ -120,6 +120,19 @@ class FitData:
             for (name, broods), reference in zip(self.broods.items(), self.reference_log_survival, strict=True)
         }
 
+    def _survival_for_stan(self) -> dict[str, Any]:
+        no_ages = np.empty((len(self.unit), 0))
+        survival = self.column("survival") if self.with_survival else no_ages
+        distinct, places = np.unique(unit_free(np.log(survival)), return_inverse=True)
+        return {
+            "n_ages": survival.shape[1],
+            "age_share": unit_free(self.column("age_shares")) if self.with_survival else no_ages,
+            "n_survivals": len(distinct),
+            "log_survival": distinct,
+            "survival_of": places.reshape(survival.shape).T + 1,
+            "reference_log_survival": unit_free(self.reference_log_survival) - self.priors.sampled_below,
+        }
+
     def for_stan(self, *, posterior: bool) -> dict[str, Any]:
         spawners = self.column("spawners")
         settings, ar1 = self.settings, self.settings.residuals == "ar1"
@@ -130,19 +143,18 @@ class FitData:
         in_turn = structure.in_turn(self.unit)[: None if regimes else 0]
         walk = structure.walk_matrix(self.broods, settings)
         design = self.design.matrix()
+        log_depensation = -np.log1p(unit_free(settings.depensation / spawners))
         return {
             "n_cus": len(self.broods),
             "n_broods": len(spawners),
-            "n_ages": self.log_relative_survival.shape[1],
             "cu": self.unit + 1,
             "spawners": unit_free(spawners / self.scale[self.unit]),
-            "log_recruits_per_spawner": np.log(unit_free(self.column("recruits") / spawners)),
-            "age_share": unit_free(self.column("age_shares")) if self.with_survival else self.log_relative_survival,
-            "log_relative_survival": unit_free(self.log_relative_survival + self.priors.sampled_below[self.unit, None]),
+            "log_recruits_per_spawner": np.log(unit_free(self.column("recruits") / spawners)) - log_depensation,
+            "broods_of_cu": np.array([len(each) for each in self.broods.values()], float),
+            **self._survival_for_stan(),
             "bias_correction": int(self.settings.bias_correction),
             "curve": curve_code(settings.curve),
             "deriso_shape": settings.deriso_shape,
-            "log_depensation": -np.log1p(unit_free(settings.depensation / spawners)),
             **self.priors.for_stan(posterior=posterior),
             "hierarchical": int(settings.hierarchical),
             "ar1": int(ar1),

@@ -99,7 +99,12 @@ def fit_mode(data: FitData, context: Context) -> Mode:
 
 def fit_posterior(data: FitData, seed: int, context: Context) -> Posterior:
     stan_data, start = data.for_stan(posterior=True), sampler_start(data)
+    if stan_data["centred"]:
+        start["log_alpha"] = start["log_alpha"] - start["density"]
     draws = context.stan(PROGRAM).sample(PROGRAM, stan_data, start, data.settings.sampling, seed, context.jobs)
+    if stan_data["centred"]:
+        log_alpha = draws.values["log_alpha"] + draws.values["density"]
+        draws = replace(draws, values={**draws.values, "log_alpha": log_alpha})
     if not all(np.isfinite(values).all() for values in draws.values.values()):
         raise FitError(say("fit.not_numbers", "the sampler returned draws that are not numbers"))
     if stan_data["regimes"]:

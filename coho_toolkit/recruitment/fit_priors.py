@@ -92,6 +92,13 @@ class FitPriors:
             return Kind.LOGIT_BETA
         return Kind.BETA if self.plain.all() else Kind.LOG_BETA
 
+    @property
+    def allow_centring(self) -> bool:
+        """Whether log_alpha less beta can be sampled in log_alpha's place: both must have flat priors."""
+        is_one_line = not self.settings.hierarchical and self.settings.productivity != "regimes"
+        is_flat = all(each.is_constant and not each.density.narrows(each.key) for each in self._on_productivity)
+        return self.density_is == Kind.BETA and is_one_line and is_flat
+
     def _on_effects(self) -> list[SampledPrior]:
         priors = []
         for name, covariate in self.settings.covariates.items():
@@ -186,6 +193,7 @@ class FitPriors:
         plain = np.flatnonzero(self.plain & (self.density_is == Kind.LOG_BETA))
         data |= {
             "density_is": int(self.density_is),
+            "centred": int(posterior and self.allow_centring),
             "n_plain": len(plain),
             "plain": plain + 1,
             "prior_log_survival": self._stated_below - self.sampled_below,

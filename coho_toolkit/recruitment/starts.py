@@ -50,7 +50,7 @@ def _density(kind: Density, beta: FloatArray, prior_mean: FloatArray) -> FloatAr
 def least_squares_start(data: FitData) -> dict[str, FloatArray]:
     """Each unit's regression of log(R/S) on S, and small values for what that does not estimate."""
     stan, units = data.for_stan(posterior=False), len(data.broods)
-    log_ratios = stan["log_recruits_per_spawner"] - stan["log_depensation"]
+    log_ratios = stan["log_recruits_per_spawner"]
     lines = [regression(stan["spawners"][data.unit == unit], log_ratios[data.unit == unit]) for unit in range(units)]
     intercept, beta, variance = np.reshape(lines, (units, len(Regression._fields))).T.copy()
     log_alpha = intercept + data.settings.bias_correction * variance / 2

@@ -1,9 +1,10 @@
 /** log(R / S) - log_alpha for each curve. coho_toolkit/recruitment/shapes.py is its twin. */
 vector log_density_effect(int curve, vector beta, vector spawners, real shape) {
-  vector[rows(beta)] x = beta .* spawners;
   if (curve == RICKER()) {
-    return -x;
-  } else if (curve == BEVERTON_HOLT()) {
+    return beta .* (-spawners);
+  }
+  vector[rows(spawners)] x = beta .* spawners;
+  if (curve == BEVERTON_HOLT()) {
     return -log1p(x);
   } else if (curve == DERISO()) {
     return -log1p(shape * x) / shape;
@@ -15,5 +16,5 @@ vector log_density_effect(int curve, vector beta, vector spawners, real shape) {
   } else if (curve == POWER()) {
     return (beta - 1) .* log(spawners);
   }
-  return rep_vector(0, rows(beta));
+  return rep_vector(0, rows(spawners));
 }

@@ -4,17 +4,23 @@ int<lower=0> n_broods;
 int<lower=0> n_ages;                              // ages with a survival index; 0 for no survival term
 array[n_broods] int<lower=1, upper=n_cus> cu;
 vector[n_broods] spawners;
-vector[n_broods] log_recruits_per_spawner;
+vector[n_broods] log_recruits_per_spawner;        // less any depensation, log(S / (S + delta))
+vector[n_cus] broods_of_cu;
 matrix[n_broods, n_ages] age_share;
-matrix[n_broods, n_ages] log_relative_survival;   // log survival less the CU's reference log survival
+// Ages and CUs share years of survival, so each distinct value is given, and raised to gamma, once.
+int<lower=0> n_survivals;
+vector[n_survivals] log_survival;
+array[n_ages, n_broods] int<lower=1, upper=n_survivals> survival_of;
+vector[n_cus] reference_log_survival;
 int<lower=0, upper=1> bias_correction;
 // 0: the penalised likelihood that TMB maximises, with no bounds and so no Jacobian. 1: the posterior.
 int<lower=0, upper=1> posterior;
 
 int curve;                                        // see codes.stan
 real deriso_shape;
-vector[n_broods] log_depensation;                 // log(S / (S + delta))
 int density_is;                                   // see codes.stan
+// 1: `log_alpha` is taken at the mean spawners, where it is nearly independent of beta. Only for a flat prior on it.
+int<lower=0, upper=1> centred;
 
 int<lower=0> n_plain;                             // CUs whose `density` is beta itself, though the others' is its log
 array[n_plain] int<lower=1, upper=n_cus> plain;

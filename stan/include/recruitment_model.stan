@@ -17,12 +17,26 @@ vector[n_cus] variance = square(sigma);
 if (ar1) {
   variance = variance .* square(cosh(atanh_phi));  // sigma^2 / (1 - phi^2)
 }
-vector[n_cus] intercept = log_alpha - bias_correction * variance / 2;
-vector[n_broods] expected = intercept[cu] + log_density_effect(curve, beta[cu], spawners, deriso_shape) + log_depensation;
+vector[n_cus] intercept = log_alpha;
+if (centred) {
+  intercept += beta;
+}
+if (bias_correction) {
+  intercept -= variance / 2;
+}
 real survival_effect = 0;
 if (n_ages > 0) {
   survival_effect = gamma[1];
-  expected += log((age_share .* exp(gamma[1] * log_relative_survival)) * rep_vector(1, n_ages));
+  intercept -= survival_effect * reference_log_survival;
+}
+vector[n_broods] expected = intercept[cu] + log_density_effect(curve, beta[cu], spawners, deriso_shape);
+if (n_ages > 0) {
+  vector[n_survivals] factor = exp(survival_effect * log_survival);
+  vector[n_broods] over_ages = age_share[ : , 1] .* factor[survival_of[1]];
+  for (age in 2:n_ages) {
+    over_ages += age_share[ : , age] .* factor[survival_of[age]];
+  }
+  expected += log(over_ages);
   if (gamma_prior[2] > 0) {
     gamma ~ normal(gamma_prior[1], gamma_prior[2]);
   }
@@ -52,9 +66,10 @@ if (ar1) {
   target += log_regimes_density(-0.5 * square(first_score), -0.5 * square(other_score),
                                 leave_first[cu] ./ leave_either[cu], has_previous .* pow(1 - leave_either[cu], gap),
                                 in_turn, n_cus);
-  target += -sum(log_sigma[cu]);
+  target += -dot_product(broods_of_cu, log_sigma);
 } else {
-  log_recruits_per_spawner ~ normal(expected, sigma[cu]);
+  // A normal likelihood, without taking the log of sigma again for each brood.
+  target += -0.5 * dot_self((log_recruits_per_spawner - expected) ./ sigma[cu]) - dot_product(broods_of_cu, log_sigma);
 }
 
 if (precision_prior[2] > 0) {
