@@ -30,8 +30,9 @@ def prior(parameter, name="A", **keys):
 def test_a_prior_says_itself_and_its_density_adds_up_to_one(parameter, keys, words):
     _, density = prior(parameter, **keys)
     assert density.in_words() == words
-    values = np.linspace(*density.quantiles(np.array([0.001, 0.999])), 20001)
-    assert np.trapezoid(density.at(values), values) == pytest.approx(0.998, abs=1e-4)
+    positive = np.geomspace(1e-6, 1e6, 500_000)
+    values = np.concatenate([-positive[::-1], positive])
+    assert np.trapezoid(density.at(values), values) == pytest.approx(1, abs=1e-4)
 
 
 def test_a_cu_that_is_left_out_keeps_the_default():

@@ -87,23 +87,34 @@ class Density(Section):
         least, most = (None if bound is None else bound * factor for bound in (self.min, self.max))
         return Density(family=self.family, first=first, second=second, min=least, max=most)
 
-    def _unbounded(self) -> Any:
-        from scipy import stats
+    def _kernel_total(self) -> tuple[float, float]:
+        """The log of the kernel's integral over the whole family, and the share of that within the bounds.
 
-        match self.family:
-            case "normal":
-                return stats.norm(self.first, self.second)
-            case "lognormal":
-                return stats.lognorm(self.second, scale=self.first)
-            case "gamma":
-                return stats.gamma(self.first, scale=1 / self.second)
-            case "inverse_gamma":
-                return stats.invgamma(self.first, scale=self.second)
-            case "beta":
-                return stats.beta(self.first, self.second)
-            case "flat":
-                least, most = self.bounds
-                return stats.uniform(least, most - least)
+        scipy.stats knows both, but importing it takes as long as drawing three figures.
+        """
+        from scipy import special
+
+        first, second, bounds = self.first, self.second, np.array(self.bounds)
+        with np.errstate(divide="ignore"):
+            match self.family:
+                case "normal":
+                    log_total, below = np.log(second * np.sqrt(2 * np.pi)), special.ndtr((bounds - first) / second)
+                case "lognormal":
+                    log_total, below = (
+                        np.log(second * np.sqrt(2 * np.pi)),
+                        special.ndtr(np.log(bounds / first) / second),
+                    )
+                case "gamma":
+                    log_total = special.gammaln(first) - first * np.log(second)
+                    below = special.gammainc(first, second * bounds)
+                case "inverse_gamma":
+                    log_total = special.gammaln(first) - first * np.log(second)
+                    below = special.gammaincc(first, second / bounds)
+                case "beta":
+                    log_total, below = special.betaln(first, second), special.betainc(first, second, bounds)
+                case "flat":
+                    log_total, below = 0.0, bounds
+        return log_total, below[1] - below[0]
 
     def at(self, values: FloatArray) -> FloatArray:
         """The density, which is zero outside the bounds. Inside them, that of an improper prior is 1."""
@@ -111,11 +122,13 @@ class Density(Section):
         inside = (values >= least) & (values <= most)
         if not self.is_proper:
             return inside.astype(float)
-        whole = self._unbounded()
-        return np.where(inside, whole.pdf(values) / (whole.cdf(most) - whole.cdf(least)), 0.0)
+        log_total, share = self._kernel_total()
+        with np.errstate(all="ignore"):
+            log_density = self.log_kernel(values) - log_total
+        return np.where(inside & np.isfinite(log_density), np.exp(log_density) / share, 0.0)
 
     def log_kernel(self, values: FloatArray) -> FloatArray:
-        """The log density of a proper prior inside its bounds, less a constant. It spares a rerun importing scipy.stats."""
+        """The log density of a proper prior inside its bounds, less a constant."""
         first, second = self.first, self.second
         match self.family:
             case "normal":
@@ -130,12 +143,6 @@ class Density(Section):
                 return np.asarray((first - 1) * np.log(values) + (second - 1) * np.log1p(-values))
             case "flat":
                 return np.zeros_like(values)
-
-    def quantiles(self, shares: FloatArray) -> FloatArray:
-        """The values below which these shares of a proper prior lie."""
-        whole = self._unbounded()
-        below, up_to = whole.cdf(self.bounds)
-        return np.asarray(whole.ppf(below + shares * (up_to - below)))
 
     def in_words(self) -> Message:
         """A phrase such as "normal with mean 1 and SD 2, above 0"."""
