@@ -64,7 +64,7 @@ def run_assessment(smu: Smu, steps: Collection[Step], context: Context) -> Asses
     benchmarks = {}
     for name, settings in wanted.items():
         with context.progress(f"Benchmark {name}", None):
-            benchmarks[name] = with_evidence(compute_benchmark(smu, name, settings, context), context.cache)
+            benchmarks[name] = with_evidence(compute_benchmark(smu, name, settings, context))
         _warn_about(name, benchmarks[name], context)
     assessment = Assessment(smu, steps, benchmarks)
     if "status" in steps:

@@ -20,11 +20,11 @@ SIGNIFICANT = 0.01  # strict, as every CU of every benchmark is tested
 FEWEST_FOR_PATTERNS = 10  # broods
 
 
-def with_evidence(benchmark: Benchmark, cache: bool) -> Benchmark:
+def with_evidence(benchmark: Benchmark) -> Benchmark:
     """With the checks of each fitted unit. One that fails is also a note on the unit's rows of benchmarks."""
     units, found = dict(benchmark.units), []
     recruitment = benchmark.population.recruitment
-    sensitivities = {name: prior_sensitivities(recruitment[name], cache) for name in benchmark.population.fitted()}
+    sensitivities = {name: prior_sensitivities(recruitment[name]) for name in benchmark.population.fitted()}
     for name in benchmark.population.fitted():
         own = units[name]
         if own.rule is not None:

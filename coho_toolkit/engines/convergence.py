@@ -1,10 +1,9 @@
 """Whether a posterior sample can be trusted."""
 
-from importlib.metadata import version
-
 import numpy as np
 
 from coho_toolkit.engines.array_cache import Arrays, key_of, recall
+from coho_toolkit.engines.mixing import bulk_ess, rhat, tail_ess
 from coho_toolkit.engines.remembering import installed
 from coho_toolkit.engines.stan import Draws
 from coho_toolkit.messages import Message, say, sentences
@@ -17,19 +16,19 @@ MIN_ESS = 400
 def convergence(draws: Draws) -> list[Diagnostic]:
     """Rank-normalised R-hat, bulk and tail ESS (Vehtari et al. 2021), divergent transitions and tree-depth hits."""
     if draws.cached:
-        key = key_of("mixing", installed(), version("arviz-stats"), draws.values)
+        key = key_of("mixing", installed(), draws.values)
         mixing = recall(key, lambda: _mixing(draws))
     else:
         mixing = _mixing(draws)
-    rhat, ess = float(mixing["rhat"]), float(mixing["ess"])
+    worst_rhat, ess = float(mixing["rhat"]), float(mixing["ess"])
     divergences = draws.divergences
-    disagree = say("posterior.rhat", "The chains disagree (R-hat {rhat:.3f}); raise sampling.draws.", rhat=rhat)
+    disagree = say("posterior.rhat", "The chains disagree (R-hat {rhat:.3f}); raise sampling.draws.", rhat=worst_rhat)
     few = say("posterior.ess", "Only {ess:.0f} effective draws; raise sampling.draws.", ess=ess)
     diverged = say(
         "posterior.divergences", "{count} transitions diverged; raise sampling.adapt_delta.", count=divergences
     )
     return [
-        check("max_rhat", rhat, rhat < MAX_RHAT, disagree),
+        check("max_rhat", worst_rhat, worst_rhat < MAX_RHAT, disagree),
         check("min_ess", ess, ess >= MIN_ESS, few),
         check("divergences", divergences, divergences == 0, diverged),
         _tree_depth(draws.max_treedepth_hits),
@@ -38,13 +37,12 @@ def convergence(draws: Draws) -> list[Diagnostic]:
 
 def _mixing(draws: Draws) -> Arrays:
     """The worst R-hat and ESS of any parameter."""
-    from arviz_stats.base import array_stats
-
-    chains = np.moveaxis(np.concatenate(list(draws.values.values()), axis=2), 2, 0)
+    parameters = (
+        np.array(values[..., element]) for values in draws.values.values() for element in range(values.shape[2])
+    )
     with np.errstate(all="ignore"):
-        rhat = array_stats.rhat(chains)
-        bulk, tail = array_stats.ess(chains, method="bulk"), array_stats.ess(chains, method="tail", prob=(0.05, 0.95))
-    return {"rhat": np.array(np.max(rhat)), "ess": np.array(np.min([bulk, tail]))}
+        rhats, *sizes = np.transpose([(rhat(each), bulk_ess(each), tail_ess(each)) for each in parameters])
+    return {"rhat": np.array(np.max(rhats)), "ess": np.array(np.min(sizes))}
 
 
 def _tree_depth(hits: int) -> Diagnostic:

@@ -80,7 +80,6 @@ class EmbeddedEngine:
     def sample(self, program: str, data: StanData, start: Point, sampling: Sampling, seed: int, jobs: int) -> Draws:
         density = Density(program, data)
         starts = chain_starts(start, sampling.chains, seed, data)
-        preloading.expect("arviz_stats.base")  # for the checks of convergence
         try:
             inits = np.array([density.unconstrain(each) for each in starts])
             with preloading.meanwhile() if jobs > 1 else nullcontext():

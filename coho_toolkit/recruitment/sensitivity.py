@@ -1,10 +1,9 @@
 """How much each prior moves the benchmarks, by power-scaling (Kallioinen et al. 2024)."""
 
 import numpy as np
+from scipy.special import rel_entr
 
 from coho_toolkit.arrays import FloatArray, evenly
-from coho_toolkit.engines.array_cache import Arrays, key_of, recall
-from coho_toolkit.engines.remembering import installed
 from coho_toolkit.recruitment.population import Recruitment
 from coho_toolkit.recruitment.priors import UsedPrior
 
@@ -13,7 +12,7 @@ _POWERS = (1 / 1.01, 1.01)
 _FEWEST_DRAWS, _MOST_DRAWS = 100, 4000
 
 
-def prior_sensitivities(recruitment: Recruitment, cache: bool) -> dict[str, float]:
+def prior_sensitivities(recruitment: Recruitment) -> dict[str, float]:
     """For each prior that is not flat, how far the log of either benchmark moves as the prior's power doubles."""
     if recruitment.draws is None:
         return {}
@@ -25,29 +24,33 @@ def prior_sensitivities(recruitment: Recruitment, cache: bool) -> dict[str, floa
     rows, logs = rows[exist], np.log(benchmarks[:, exist])
     if len(rows) < _FEWEST_DRAWS:
         return {}
-    log_priors = {
-        name: _log_density(prior, prior.draws[rows])
-        for name, prior in recruitment.priors.items()
-        if prior.draws is not None and prior.density.family != "flat"
-    }
-    if cache:  # which spares a rerun the second that importing ArviZ takes
-        key = key_of("sensitivity", installed(), logs, log_priors)
-        found = recall(key, lambda: _power_scaled(logs, log_priors))
-    else:
-        found = _power_scaled(logs, log_priors)
-    return {name: float(found[name]) for name in log_priors}
-
-
-def _power_scaled(logs: FloatArray, log_priors: Arrays) -> Arrays:
-    from arviz_stats.base import array_stats
-
     found = {}
-    for name, log_prior in log_priors.items():
-        weights = [np.exp((power - 1) * (log_prior - log_prior.mean()))[None] for power in _POWERS]
-        found[name] = np.array(
-            max(float(array_stats.power_scale_sense(each[None], *weights, *_POWERS)) for each in logs)
-        )
+    for name, prior in recruitment.priors.items():
+        if prior.draws is not None and prior.density.family != "flat":
+            log_prior = _log_density(prior, prior.draws[rows])
+            found[name] = max(power_scaling_sensitivity(each, log_prior) for each in logs)
     return found
+
+
+def power_scaling_sensitivity(draws: FloatArray, log_prior: FloatArray) -> float:
+    """The distance that the draws move, for each doubling of the prior's power. The tests hold it to ArviZ."""
+    order = np.argsort(draws)
+    gaps, log_prior = np.diff(draws[order]), log_prior[order] - log_prior.mean()
+    slopes = []
+    for power in _POWERS:
+        weights = np.exp((power - 1) * log_prior)
+        from_either_end = _distance(gaps, weights), _distance(gaps[::-1], weights[::-1])
+        slopes.append(max(from_either_end) / abs(np.log2(power)))
+    return float(np.mean(slopes))
+
+
+def _distance(gaps: FloatArray, weights: FloatArray) -> float:
+    """The cumulative Jensen-Shannon distance between sorted draws, which lie `gaps` apart, and the same when weighted."""
+    plain = np.arange(1, len(weights)) / len(weights)
+    weighted = np.cumsum(weights)[:-1] / weights.sum()
+    between = (plain + weighted) / 2
+    bits = (rel_entr(plain, between) + rel_entr(weighted, between)) / np.log(2)
+    return float(np.sqrt(max(np.sum(gaps * bits), 0) / np.sum(gaps * (plain + weighted))))
 
 
 def _log_density(prior: UsedPrior, values: FloatArray) -> FloatArray:

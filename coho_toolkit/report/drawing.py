@@ -37,6 +37,8 @@ STYLE = {
     "lines.linewidth": 1.4,
     "lines.markersize": 3.5,
     "text.parse_math": False,  # a "$" in a user's name is text
+    "text.hinting": "none",  # it is slow, and at 150 dots an inch it cannot be seen
+    "svg.fonttype": "none",  # text stays text, which can be searched and edited
     "svg.hashsalt": "coho",
 }
 

@@ -1,8 +1,12 @@
 """Age at return: multivariate logistic variation (Schnute and Richards 1995)."""
 
+import json
+
 import numpy as np
+from scipy.special import ndtri
 
 from coho_toolkit.arrays import FloatArray
+from coho_toolkit.resources import cached_text
 from coho_toolkit.simulation import elementary
 from coho_toolkit.simulation.compiling import LANES, part
 
@@ -32,10 +36,18 @@ def estimate_tau(shares: FloatArray) -> float:
     """The tau, on a grid of 0.1, whose SDs of the age shares come closest to those of the (brood, age) observed."""
     if len(shares) < 3 or shares.shape[1] == 1:
         return 0.0
-    from scipy.special import ndtri
-    from scipy.stats import qmc
-
-    scores = ndtri(qmc.Sobol(shares.shape[1], scramble=False).random(_TAU_DRAWS) + 0.5 / _TAU_DRAWS)
+    scores = ndtri(_sobol_points(shares.shape[1]) + 0.5 / _TAU_DRAWS)
     weights = shares.mean(axis=0)[:, None] * np.exp(_TAU_GRID[:, None, None] * np.ascontiguousarray(scores.T))
     simulated = (weights / weights.sum(axis=1, keepdims=True)).std(axis=2)
     return float(_TAU_GRID[((simulated - shares.std(axis=0, ddof=1)) ** 2).sum(axis=1).argmin()])
+
+
+def _sobol_points(dimensions: int) -> FloatArray:
+    """They never change, and scipy.stats is slow to import, so they are kept in the user's cache."""
+
+    def made() -> str:
+        from scipy.stats import qmc
+
+        return json.dumps(qmc.Sobol(dimensions, scramble=False).random(_TAU_DRAWS).tolist())
+
+    return np.array(json.loads(cached_text("sobol", [str(dimensions), str(_TAU_DRAWS)], made)))
