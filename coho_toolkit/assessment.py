@@ -60,7 +60,7 @@ def run_assessment(smu: Smu, steps: Collection[Step], context: Context) -> Asses
         raise InputError(f"{smu.source}: it has no [projection]. Add that table, with exploitation.mean at least.")
     wanted = worth_fitting(smu) if set(steps) == {"projection"} else smu.settings.benchmarks
     if "projection" in steps:
-        preloading.expect("coho_toolkit.lrp.projection.estimate")
+        preloading.expect("coho_toolkit.lrp.projection.estimate", "coho_toolkit.simulation.waking", "scipy.optimize")
     benchmarks = {}
     for name, settings in wanted.items():
         with context.progress(f"Benchmark {name}", None):

@@ -1,6 +1,7 @@
 """The coho command: parse, call, print. Heavy imports happen inside the command that needs them."""
 
 import gc
+import os
 import sys
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any
@@ -71,9 +72,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a name that the console cannot show must not stop a run
-    gc.set_threshold(
-        100_000
-    )  # imports and figures make many lasting objects, which the default searches again and again
+    # The matrices are small, and OpenBLAS's idle threads would spin on the cores that the jobs need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and figures make many lasting objects, which the default threshold searches again and again.
+    gc.set_threshold(100_000)
     try:
         app(prog_name="coho")
     finally:

@@ -1,7 +1,7 @@
 """Exact reference points of the Ricker curve R = S exp(log_alpha - beta S)."""
 
 import numpy as np
-from scipy.special import lambertw
+from scipy.special import lambertw, wrightomega
 
 from coho_toolkit.arrays import FloatArray
 
@@ -12,7 +12,7 @@ def _where_defined(log_alpha: FloatArray, beta: FloatArray) -> FloatArray:
 
 def optimal_rate(log_alpha: FloatArray) -> FloatArray:
     """The root u of (1 - u) exp(log_alpha - u) = 1 (Scheuerell 2016); Umsy where log_alpha is positive."""
-    return np.asarray(1 - lambertw(np.exp(1 - log_alpha)).real)
+    return np.asarray(1 - wrightomega(1 - log_alpha))  # Wright's omega of x is Lambert's W of exp(x)
 
 
 def umsy(log_alpha: FloatArray, beta: FloatArray) -> FloatArray:

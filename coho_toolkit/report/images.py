@@ -65,6 +65,6 @@ def render_figure(figure: Figure) -> dict[str, bytes]:
     with _styled():
         canvas = _composed(figure, _DPI)
         _settle_layout(canvas)
-        canvas.canvas.print_png(png, pil_kwargs={"compress_level": 3})  # type: ignore[attr-defined]
+        canvas.canvas.print_png(png, pil_kwargs={"compress_level": 1})  # type: ignore[attr-defined]
         FigureCanvasSVG(canvas).print_svg(svg, metadata={"Date": None, "Creator": None})
     return {"png": png.getvalue(), "svg": svg.getvalue()}

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from coho_toolkit.errors import Problems
 from coho_toolkit.inputs.questions import question, use_as
@@ -11,6 +12,7 @@ from coho_toolkit.messages import Message, say
 from coho_toolkit.text import did_you_mean, listed
 
 
+@lru_cache(maxsize=4096)
 def squash(heading: str) -> str:
     """A heading without case, accents, spaces and punctuation."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", heading).casefold())

@@ -11,7 +11,6 @@ from coho_toolkit.verdicts import USUAL_INTERVAL, Interval
 
 _COARSE, _FINE = (80, 14), (160, 32)  # points for the LRP and for the steepness
 _NEGLIGIBLE = 1e-5
-_CELLS_AT_ONCE = 500_000
 
 
 class Prior(NamedTuple):
@@ -93,14 +92,23 @@ def _mixture(
     steepness, per_lrp = np.exp(log_steepness), np.exp(-log_lrp)
     shared = -0.5 * ((log_steepness - np.log(prior.steepness_median)) / prior.steepness_log_sd) ** 2
     shared = shared - weight * sum(np.logaddexp(0, np.outer(each * per_lrp - 1, steepness)) for each in aggregate)
-    # A draw's outcomes enter only through the number of successes and their summed aggregate.
-    successes, totals = weight * all_above.sum(axis=1), weight * (all_above * aggregate).sum(axis=1)
-    mixture, size = np.zeros(shared.shape), max(1, _CELLS_AT_ONCE // shared.size)
-    for rows in (slice(start, start + size) for start in range(0, len(all_above), size)):
-        density = (np.outer(totals[rows], per_lrp) - successes[rows, None])[:, :, None] * steepness + shared
-        distance = log_lrp - prior.centres[rows, None]
-        density -= 0.5 * ((distance / np.where(distance < 0, prior.sd_below, prior.sd_above)) ** 2)[:, :, None]
-        density -= density.max(axis=(1, 2), keepdims=True)
-        np.exp(np.maximum(density, -60, out=density), out=density)
-        mixture += np.einsum("dls,d->ls", density, 1 / density.sum(axis=(1, 2)))
+    # A draw's outcomes enter only through the number of successes and their summed aggregate, which many draws share.
+    summaries = weight * np.column_stack([all_above.sum(axis=1), (all_above * aggregate).sum(axis=1)])
+    outcomes, outcome_of_draw = np.unique(summaries, axis=0, return_inverse=True)
+    distance = log_lrp - prior.centres[:, None]
+    log_prior = -0.5 * (distance / np.where(distance < 0, prior.sd_below, prior.sd_above)) ** 2
+    mixture = np.zeros(shared.shape)
+    for outcome, (successes, total) in enumerate(outcomes):
+        log_density = shared + np.outer(total * per_lrp - successes, steepness)
+        of_steepness, log_likelihood = _normalised(log_density)  # at each LRP
+        of_lrp, _ = _normalised(log_likelihood + log_prior[outcome_of_draw.ravel() == outcome])  # in each draw
+        mixture += of_lrp.sum(axis=0)[:, None] * of_steepness
     return mixture / len(all_above)
+
+
+def _normalised(log_density: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Each row as shares that add up to one, and the log of its total."""
+    peaks = log_density.max(axis=1)
+    density = np.exp(np.maximum(log_density - peaks[:, None], -60))
+    totals = density.sum(axis=1)
+    return density / totals[:, None], peaks + np.log(totals)
