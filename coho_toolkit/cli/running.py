@@ -65,7 +65,7 @@ def draws_a_report(command: Callable[..., None]) -> Callable[..., None]:
         from coho_toolkit.report import painters
         from coho_toolkit.resources import usable_cores
 
-        preloading.expect("coho_toolkit.report.document")
+        preloading.expect("coho_toolkit.report.document", "jinja2")
         with painters.at_hand(arguments["jobs"] or usable_cores()):
             command(**arguments)
 

@@ -41,14 +41,19 @@ def _composed(figure: Figure, dpi: int) -> Canvas:
 
 
 def _settle_layout(canvas: Canvas) -> None:
-    for axis in (axis for panel in canvas.axes for axis in (panel.xaxis, panel.yaxis)):
-        if not axis.get_label_text():
-            axis.set_label_coords(0.5, 0.5)  # or every tick would be measured, again and again, to place nothing
-    for spine in (spine for panel in canvas.axes for spine in panel.spines.values()):
-        spine.set_in_layout(False)  # they take no room of their own, and each would work out the ticks again
+    """Lay it out for good. Measuring is slow, so nothing is measured that could not move anything."""
+    unlabelled = [axis for panel in canvas.axes for axis in (panel.xaxis, panel.yaxis) if not axis.get_label_text()]
+    for axis in unlabelled:
+        axis.set_label_coords(0.5, 0.5)
+    for panel in canvas.axes:
+        clipped = [each for each in (*panel.lines, *panel.collections, *panel.patches) if each.get_clip_on()]
+        for artist in (*panel.spines.values(), *clipped):
+            artist.set_in_layout(False)
     if layout := canvas.get_layout_engine():
         layout.execute(canvas)
     canvas.set_layout_engine("none")
+    for tick in (tick for axis in unlabelled for tick in axis.majorTicks):
+        tick.label1.set_in_layout(False)
 
 
 def to_restyle(figure: Figure) -> Canvas:

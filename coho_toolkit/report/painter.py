@@ -4,6 +4,7 @@ import gc
 import os
 import pickle
 import sys
+from importlib import import_module
 
 
 def serve() -> None:
@@ -18,6 +19,7 @@ def serve() -> None:
     from coho_toolkit.resources import analysis_modules
 
     analysis_modules("report")
+    import_module("scipy.special")  # for the figures of priors
     render_figure(Figure("", "", lambda canvas: canvas.add_subplot().set_title("Fonts", weight="bold")))  # type: ignore[arg-type]
     figures: list[Figure] = []
     while True:

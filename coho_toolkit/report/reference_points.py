@@ -166,9 +166,10 @@ def parameters(results: Results, t: Language) -> Iterator[Block]:
 def _estimates(benchmark: pl.DataFrame, quantities: list[str], notes: Footnotes, t: Language) -> Iterator[list[str]]:
     """A row for each unit and estimator. Only a lone mode shows its own limits."""
     for unit, own in groups(benchmark.filter(pl.col("quantity").is_in(quantities)), "unit"):
-        for estimator in (each for each in ESTIMATORS if each in own["estimator"]):
-            found = {row["quantity"]: row for row in rows(where(own, estimator=estimator))}
-            if estimator == "mle" and "posterior" in own["estimator"]:
+        own_rows, estimators = list(rows(own)), set(own["estimator"])
+        for estimator in (each for each in ESTIMATORS if each in estimators):
+            found = {row["quantity"]: row for row in own_rows if row["estimator"] == estimator}
+            if estimator == "mle" and "posterior" in estimators:
                 found = {each: _without_limits(row) for each, row in found.items()}
             values = (_cell(found.get(each), t, notes if each == "sgen" else None) for each in quantities)
             yield [unit, t(ESTIMATORS[estimator]), *values]

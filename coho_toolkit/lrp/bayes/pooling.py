@@ -8,6 +8,7 @@ A CU's density dependence is beta times its mean spawners, which is free of the 
 """
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from coho_toolkit.recruitment.population import Population
 from coho_toolkit.recruitment.support import BENCHMARK_RULES, Use
 
 _MOST_SOURCE_DRAWS = 10_000
+_UNITS_KEPT = 12  # each unit's weights take 5 MB; with more units they are worked out twice
 _HIGHEST_CORRELATION = 0.9  # beyond it the grid of the shared error is too coarse
 _SHARED_ERROR, _LEVEL = np.linspace(-3.5, 3.5, 21), np.linspace(-4, 4, 41)  # in standard deviations
 
@@ -137,16 +139,19 @@ def resample(
     and then each unit by itself: weights on whole draws would degenerate with many units.
     """
 
-    def weights(unit: FloatArray) -> list[FloatArray]:
+    @lru_cache(_UNITS_KEPT)
+    def weights(column: int) -> list[FloatArray]:
+        unit = density[:, column]
         return [np.exp(each - each.max()) for each in (_log_copula(unit, correlation), _log_prior(unit, prior))]
 
+    columns = range(density.shape[1])
     log_grid = -0.5 * np.add.outer(_SHARED_ERROR**2, _LEVEL**2)
-    for by_error, by_level in map(weights, density.T):
+    for by_error, by_level in map(weights, columns):
         log_grid += np.log(by_error @ by_level.T + np.finfo(float).tiny)
     cells = _pick(np.exp(log_grid - log_grid.max()).ravel(), (np.arange(count) + 0.5) / count)
     places = {cell: np.flatnonzero(cells == cell) for cell in np.unique(cells)}
     rows = np.empty((count, density.shape[1]), dtype=np.int64)
-    for column, (by_error, by_level) in enumerate(map(weights, density.T)):
+    for column, (by_error, by_level) in enumerate(map(weights, columns)):
         uniform = generator.random(count)
         for cell, where in places.items():
             error, level = divmod(cell, len(_LEVEL))
