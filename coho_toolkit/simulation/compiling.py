@@ -24,6 +24,12 @@ def lean_part(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function))
 
 
+def summing_part(function: Function) -> Function:
+    """A lean part whose sums may be added up in another order, without which they cannot be vectorised."""
+    options = {**_OPTIONS, "fastmath": {"contract", "reassoc"}}
+    return cast(Function, numba.njit(forceinline=True, _nrt=False, **options)(function))
+
+
 def kernel(function: Function) -> Function:
     """A compiled function that Python calls."""
     compiled = numba.njit(**_OPTIONS)(function)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coho_toolkit.analyses.outlook.units import stacked
-from coho_toolkit.arrays import FloatArray
+from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.inputs.series import AgeSamples
 from coho_toolkit.inputs.settings.base import for_unit
 from coho_toolkit.inputs.settings.outlook import Outlook
@@ -22,6 +22,13 @@ class Ages(NamedTuple):
     mean_shares: FloatArray  # (unit, age)
     weights: FloatArray  # (draw, unit, age)
     sd: FloatArray  # likewise
+
+    def patterns(self, can_share: bool) -> IntArray:
+        """A number for each unit, from 0. Units with the same weights and SDs in every draw may share one."""
+        numbers: dict[bytes | int, int] = {}
+        units = range(len(self.mean_shares))
+        keys = [self.weights[:, unit].tobytes() + self.sd[:, unit].tobytes() if can_share else unit for unit in units]
+        return np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.int64)
 
 
 def with_sampled_ages(settings: Outlook, population: Population, samples: Mapping[str, AgeSamples]) -> Outlook:

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from coho_toolkit.analyses.outlook import productivity
-from coho_toolkit.analyses.outlook.kernels import Errors, Stocks, Strategy, Trials
 from coho_toolkit.analyses.outlook.levels import Scale, curves_of, rapid_zones
 from coho_toolkit.analyses.outlook.maturity import chosen_ages_by_draw
 from coho_toolkit.analyses.outlook.measures import Row, rows_of
 from coho_toolkit.analyses.outlook.start import Start, chosen_start
+from coho_toolkit.analyses.outlook.state import Errors, Stocks, Strategy, Trials
 from coho_toolkit.analyses.outlook.strategies import strategy_of
 from coho_toolkit.analyses.outlook.units import middle, stacked
 from coho_toolkit.arrays import BoolArray, FloatArray, IntArray
@@ -153,6 +153,8 @@ def _stocks(
     last_steps = (last_broods - sources.last_year) // step - 1
     remembered = last_steps[(last_steps >= -_LONGEST_MEMORY) & residuals.phi.any(axis=0)]
     log_survival, _ = survival_table(choices, curves)
+    age_pattern = ages.patterns(can_share=settings.shared_age_deviations and not log_survival.size)
+    _, first_of_pattern = np.unique(age_pattern, return_index=True)
     stocks = Stocks(
         years=years,
         history=history,
@@ -161,6 +163,7 @@ def _stocks(
         shapes=shapes_of(forms),
         ages=np.array(ages.ages, dtype=np.int64) // step,
         shared_age_deviations=settings.shared_age_deviations,
+        age_pattern=age_pattern,
         has_recruits=start.has_recruits,
         spawner_sd=start.spawner_sd,
         last_residual_step=last_steps.astype(np.int64),
@@ -179,8 +182,8 @@ def _stocks(
         innovation_sd=residuals.innovation_sd,
         last_residual=stacked({name: each.last_residual for name, each in by_unit.items()}, count),
         recruit_cap=_recruit_caps(choices, fitted, forms),
-        age_weights=ages.weights,
-        age_sd=ages.sd,
+        age_weights=ages.weights.take(first_of_pattern, axis=1),
+        age_sd=ages.sd.take(first_of_pattern, axis=1),
         spawners=start.spawners,
         returns_due=start.returns_due,
     )

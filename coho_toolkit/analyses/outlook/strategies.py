@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from coho_toolkit.analyses.outlook.kernels import Strategy
+from coho_toolkit.analyses.outlook.state import Strategy
 from coho_toolkit.arrays import BoolArray, FloatArray, IntArray
 from coho_toolkit.errors import CannotError
 from coho_toolkit.inputs.settings.outlook import NO_FISHING, Outlook, Rule

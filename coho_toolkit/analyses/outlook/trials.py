@@ -11,13 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coho_toolkit.analyses.outlook import kernels
+from coho_toolkit.analyses.outlook.luck import draw_luck, empty_luck
 from coho_toolkit.analyses.outlook.measures import SMU, Outcomes, is_above, reaches
 from coho_toolkit.analyses.outlook.planning import Plan
-from coho_toolkit.arrays import BoolArray, FloatArray
+from coho_toolkit.analyses.outlook.state import Luck, Trials
+from coho_toolkit.arrays import BoolArray, FloatArray, IntArray
 from coho_toolkit.inputs.settings.outlook import SERIES
 from coho_toolkit.simulation import streams
 from coho_toolkit.simulation.compiling import LANES, blocks
 from coho_toolkit.simulation.scoring import require_numbers
+from coho_toolkit.simulation.summaries import summarise
 
 _MOST_BLOCKS, _FEWEST_BLOCKS = 32, 16
 _BATCH_VALUES = 1_400_000  # few enough to stay in the processor's cache
@@ -55,8 +58,8 @@ class Batch:
 
     plan: Plan
     size: int
-    trials: kernels.Trials
-    luck: kernels.Luck
+    trials: Trials
+    luck: Luck
     lower: FloatArray
     upper: FloatArray
     target: FloatArray
@@ -69,29 +72,32 @@ class Batch:
             picks = streams.pick_draws(plan.seed, first, count, plan.draw_count)
         else:
             picks = plan.tail[streams.pick_draws(plan.seed, first, count, len(plan.tail), streams.TAIL)]
-        trials = kernels.Trials._make(_by_lane(each, picks) for each in plan.draws)
-        luck = kernels.empty_luck(plan.stocks, plan.errors, count)
-        kernels.draw_luck(plan.stocks, plan.errors, trials, plan.seed, first, luck)
+        trials = Trials._make(_by_lane(each, picks) for each in plan.draws)
+        luck = empty_luck(plan.stocks, plan.errors, count)
+        draw_luck(plan.stocks, plan.errors, trials, plan.seed, first, luck)
         if not scores.are_of_simulated_draw:
             picks = streams.pick_draws(plan.seed, first, count, len(scores.lower))
 
         def picked(levels: FloatArray) -> FloatArray:
-            return np.ascontiguousarray(levels[picks.ravel()[: len(numbers)]].T)
+            return np.ascontiguousarray(levels.take(picks.ravel()[: len(numbers)], axis=0).T)
 
         levels = {name: picked(each) for name, each in scores.of_measures.items()}
         lower, upper, target = map(picked, (scores.lower, scores.upper, scores.target))
         return cls(plan, len(numbers), trials, luck, lower, upper, target, levels)
 
     def under_each_rule(self) -> Iterator[tuple[FloatArray, BoolArray]]:
-        """Paths (quantity, unit and then the SMU, year, trial) and closures (year, trial). The next overwrites them."""
+        """Paths (quantity, unit and then the SMU, year, trial) and closures (year, trial). The next overwrites them.
+
+        Both run on past `size`, to the end of the last block.
+        """
         plan, count = self.plan, len(self.trials.beta)
         paths = np.empty((len(SERIES), len(plan.names) + 1, len(plan.years), count, LANES))
         closed = np.empty(paths.shape[2:], dtype=np.bool_)
         for strategy in plan.strategies.values():
             kernels.simulate(plan.stocks, plan.errors, strategy, self.trials, self.luck, paths, closed)
-            by_trial = paths.reshape(*paths.shape[:3], -1)[..., : self.size]
-            require_numbers(by_trial[kernels.RUN, SMU])
-            yield by_trial, closed.reshape(len(closed), -1)[:, : self.size]
+            by_trial = paths.reshape(*paths.shape[:3], -1)
+            require_numbers(by_trial[kernels.RUN, SMU, :, : self.size])
+            yield by_trial, closed.reshape(len(closed), -1)
 
 
 def _by_lane(draws: FloatArray, picks: NDArray[np.intp]) -> FloatArray:
@@ -106,11 +112,12 @@ def run_batch(plan: Plan, numbers: range) -> Tally:
     fans, passes, measures = [], [], []
     for strategy, (paths, closed) in zip(plan.strategies.values(), batch.under_each_rule(), strict=True):
         has_one_rate = not (batch.luck.unit_scores.size or np.ptp(strategy.multiplier, axis=1).any())
+        fans.append(batch.size * _fan(paths, batch.size, plan.quantiles, has_one_rate))
+        paths, closed = paths[..., : batch.size], closed[:, : batch.size]
         passed = _passed(batch, paths)
         outcomes = Outcomes(plan.years, paths, {"closure": closed, **_of_the_smu(plan, passed)}, batch.levels)
-        measures.append([_measure_sums(outcomes.by_trial(row), plan.quantiles) for row in plan.rows])
+        measures.append(_measure_sums(np.array([outcomes.by_trial(row) for row in plan.rows]), plan.quantiles))
         passes.append(np.bitwise_count(np.packbits(passed, axis=-1)).sum(axis=-1, dtype=float))
-        fans.append(batch.size * _fan(paths, plan.quantiles, has_one_rate))  # last, as it shuffles the trials
     return Tally(np.array(float(batch.size)), np.array(fans), np.array(passes), np.array(measures))
 
 
@@ -143,23 +150,24 @@ def _of_the_smu(plan: Plan, passed: BoolArray) -> dict[str, FloatArray | BoolArr
     }
 
 
-def _places(size: int, quantiles: list[float]) -> list[int]:
+def _places(size: int | IntArray, quantiles: list[float]) -> IntArray:
     """The places in a sorted sample that come nearest to each quantile on average."""
-    return [min(max(round(quantile * (size + 1)), 1), size) - 1 for quantile in quantiles]
+    return np.asarray(np.clip(np.round(np.multiply(quantiles, size + 1)), 1, size) - 1, dtype=np.int64)
 
 
 def _measure_sums(values: FloatArray, quantiles: list[float]) -> FloatArray:
-    values = np.sort(values[~np.isnan(values)])
-    if not values.size:
-        return np.zeros(len(MEASURE_SUMS))
-    median, lower, upper, before, after = values[
-        _places(values.size, [*quantiles, 0.5 - _NEAR_MEDIAN, 0.5 + _NEAR_MEDIAN])
-    ]
-    is_finite = np.isfinite(values[-1])
-    mean = values.mean()
-    variance = values.var(ddof=1) if is_finite and values.size > 1 else np.nan
-    near_median = after - before if np.isfinite(after) else np.nan
-    return np.asarray(values.size * np.array([1, mean, variance, median, lower, upper, near_median]))
+    """From (row, trial), with NaN in the trials that lack a measure, to (row, each of MEASURE_SUMS)."""
+    values = np.sort(values)  # which puts NaN last
+    is_defined = ~np.isnan(values)
+    sizes = is_defined.sum(axis=1)
+    places = _places(sizes[:, None], [*quantiles, 0.5 - _NEAR_MEDIAN, 0.5 + _NEAR_MEDIAN])
+    median, lower, upper, before, after = np.take_along_axis(values, places, axis=1).T
+    with np.errstate(invalid="ignore"):  # too few values, or infinite ones, have no spread
+        mean = np.where(is_defined, values, 0).sum(axis=1) / sizes
+        variance = (np.where(is_defined, values - mean[:, None], 0) ** 2).sum(axis=1) / (sizes - 1)
+        near_median = np.where(np.isfinite(after), after - before, np.nan)
+    found = np.column_stack([np.ones(len(values)), mean, variance, median, lower, upper, near_median])
+    return np.where(sizes[:, None] > 0, sizes[:, None] * found, 0.0)
 
 
 def median_error(near_median: float, trials: float) -> float:
@@ -167,23 +175,17 @@ def median_error(near_median: float, trials: float) -> float:
     return float(near_median / (2 * _NEAR_MEDIAN) * 0.5 / np.sqrt(trials))
 
 
-def _fan(paths: FloatArray, quantiles: list[float], has_one_rate: bool) -> FloatArray:
-    """The mean, median and limits over trials. Units that are all fished at one rate share its summary."""
-    rates = paths[kernels.RATE]
+def _fan(paths: FloatArray, size: int, quantiles: list[float], has_one_rate: bool) -> FloatArray:
+    """The mean, median and limits over the first `size` trials. Units that are all fished at one rate share its summary."""
+    places = _places(size, quantiles)
+
+    def summary(values: FloatArray) -> FloatArray:
+        return summarise(values.reshape(-1, values.shape[-1]), size, places).reshape(-1, *values.shape[:-1])
+
     if not has_one_rate:
-        return _summary(paths, quantiles)
-    first_and_smu = _summary(rates[:: len(rates) - 1], quantiles)
-    by_unit = first_and_smu[:, [0] * (len(rates) - 1) + [1]]
-    return np.concatenate([_summary(paths[: kernels.RATE], quantiles), by_unit[:, None]], axis=1)
-
-
-def _summary(paths: FloatArray, quantiles: list[float]) -> FloatArray:
-    """Three selections in place, each within the last, cost less than a sort."""
-    median, lower, upper = _places(paths.shape[-1], quantiles)
-    mean = paths.mean(axis=-1)
-    paths.partition(median)
-    if lower < median:
-        paths[..., :median].partition(lower)
-    if upper > median:
-        paths[..., median + 1 :].partition(upper - median - 1)
-    return np.stack([mean, paths[..., median], paths[..., lower], paths[..., upper]])
+        return summary(paths)
+    fan = np.empty((1 + len(quantiles), *paths.shape[:-1]))
+    fan[:, : kernels.RATE] = summary(paths[: kernels.RATE])
+    fan[:, kernels.RATE, :SMU] = summary(paths[kernels.RATE, :1])
+    fan[:, kernels.RATE, SMU] = summary(paths[kernels.RATE, SMU])
+    return fan
