@@ -1,5 +1,6 @@
 """Clocks, memory and the baseline that the benchmarks share. Peak memory needs Linux or macOS."""
 
+import statistics
 import subprocess
 import sys
 import time
@@ -43,6 +44,15 @@ def normal_variates(count: int) -> float:
     """The CPU seconds that NumPy needs to draw this many, into a buffer that stays in cache."""
     generator, buffer = np.random.default_rng(1), np.empty(100_000)
     return best(lambda: [generator.standard_normal(out=buffer) for _ in range(50)]) * count / (50 * buffer.size)
+
+
+def over_variates(work: Callable[[], object], count: int, pairs: int = 7) -> tuple[float, float]:
+    """The CPU seconds of the work, and their ratio to NumPy's for this many variates.
+
+    The two are timed in turn and the medians taken, as a shared machine changes speed from one second to the next.
+    """
+    timings = [(best(work, repeats=1), normal_variates(count)) for _ in range(pairs)]
+    return statistics.median(own for own, _ in timings), statistics.median(own / numpy for own, numpy in timings)
 
 
 def child(*arguments: object) -> tuple[float, float]:

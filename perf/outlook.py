@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +18,10 @@ from coho_toolkit.assessment import Assessment
 from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.r import Call, R
 from coho_toolkit.inputs.settings.smu import RapidStatus
-from perf.measuring import Finding, best, command, normal_variates
+from perf.measuring import Finding, best, command, over_variates
 
 CUS, YEARS, AGES, DRAWS = 9, 26, [4, 5, 6, 7], 4000
+TRIALS = 100_000
 GOAL = {"goal": 40_000, "cap": 0.6, "incidental": 1000}
 MANY = {
     "outlook.rules": {
@@ -64,12 +66,12 @@ def simulate(smu: coho.Smu, jobs: int = 1) -> None:
     outlook_tables(run_scenarios(planned_scenarios(Assessment(smu, [], {}), context)[0], context))
 
 
-def seconds_for_one_rule(folder: Path, trials: int, **keys: Any) -> float:
+def with_one_rule(folder: Path, trials: int, **keys: Any) -> coho.Smu:
     """The goal alone, without the rule of no fishing that is otherwise run beside it."""
     smu = coho.load_smu(folder, {"outlook.trials": trials, **{f"outlook.{key}": value for key, value in keys.items()}})
     settings = smu.outlooks["default"]
     settings.rules["no_fishing"] = settings.rules.pop("goal")
-    return best(lambda: simulate(smu), repeats=3)
+    return smu
 
 
 def seconds_a_trial_in_r(folder: Path) -> float:
@@ -96,12 +98,14 @@ def measure(scratch: Path) -> Iterator[Finding]:
     folder = write_smu(scratch)
     a_trial = 0.0
     for is_shared in (False, True):
-        a_trial = seconds_for_one_rule(folder, 100_000, shared_age_deviations=is_shared) / 100_000
+        smu = with_one_rule(folder, TRIALS, shared_age_deviations=is_shared)
         a_brood = CUS + len(AGES) * (1 if is_shared else CUS)
         variates = 2 * YEARS + a_brood * (YEARS + max(AGES))
+        seconds, ratio = over_variates(partial(simulate, smu), TRIALS * variates)
+        a_trial = seconds / TRIALS
         yield Finding(
             f"Outlook of one rule, ages {'shared' if is_shared else 'by CU'}, CPU over NumPy's variates",
-            a_trial / normal_variates(variates),
+            ratio,
             "<= 2",
             f"{1e6 * a_trial / YEARS:.2f} microseconds a trial-year",
         )

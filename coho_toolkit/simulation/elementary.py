@@ -34,8 +34,20 @@ def _reinterpreter(source: Any, target: Any) -> Any:
     return intrinsic(lambda typing_context, value: (target(source), generate))
 
 
-to_bits = _reinterpreter(types.float64, types.uint64)
-from_bits = _reinterpreter(types.uint64, types.float64)
+_to_bits = _reinterpreter(types.float64, types.uint64)
+_from_bits = _reinterpreter(types.uint64, types.float64)
+
+
+def _chooser(comparison: str) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        promises = ("fast",)
+        return builder.select(builder.fcmp_ordered(comparison, *arguments, flags=promises), *arguments, flags=promises)
+
+    return intrinsic(lambda typing_context, first, second: (types.float64(types.float64, types.float64), generate))
+
+
+# For finite numbers only. Unlike max and min, these can be vectorised as a running value in a loop.
+larger, smaller = _chooser(">"), _chooser("<")
 
 
 @part
@@ -65,16 +77,16 @@ def exp(x: float) -> float:
     """Arguments beyond 300 either way are held there, so that products of two results stay finite."""
     x = clamp(x, -300.0, 300.0)
     shifted = x * (1 / _LN2) + _ROUNDER
-    power_of_two: float = from_bits((to_bits(shifted) << np.uint64(52)) + _ONE)
+    power_of_two: float = _from_bits((_to_bits(shifted) << np.uint64(52)) + _ONE)
     return _polynomial(_EXP, x - (shifted - _ROUNDER) * _LN2) * power_of_two
 
 
 @part
 def log(x: float) -> float:
     """For positive x. Zero gives about -709, and NaN gives NaN."""
-    bits = to_bits(x) + (_ONE - _ROOT_HALF)
-    exponent: float = from_bits((bits >> np.uint64(52)) | _TWO_TO_52) - (2.0**52 + 1023)
-    mantissa: float = from_bits((bits & _MANTISSA) + _ROOT_HALF)
+    bits = _to_bits(x) + (_ONE - _ROOT_HALF)
+    exponent: float = _from_bits((bits >> np.uint64(52)) | _TWO_TO_52) - (2.0**52 + 1023)
+    mantissa: float = _from_bits((bits & _MANTISSA) + _ROOT_HALF)
     ratio = (mantissa - 1) / (mantissa + 1)
     return exponent * _LN2 + 2 * ratio * _polynomial(_ATANH, ratio * ratio) + 0 * x
 
@@ -88,7 +100,7 @@ def sine_cosine(angle: float) -> tuple[float, float]:
 @part
 def fraction(bits: np.uint64) -> float:
     """The low 32 bits as a number strictly between 0 and 1."""
-    whole: float = from_bits((bits & np.uint64(2**32 - 1)) | _TWO_TO_52) - 2.0**52
+    whole: float = _from_bits((bits & np.uint64(2**32 - 1)) | _TWO_TO_52) - 2.0**52
     return (whole + 0.5) * 2.0**-32
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.errors import InputError
-from coho_toolkit.simulation import elementary
+from coho_toolkit.simulation import elementary, step
 from coho_toolkit.simulation.compiling import LANES, kernel, part
 
 
@@ -20,13 +20,15 @@ def require_numbers(spawners: FloatArray) -> None:
 def trailing_geometric_mean(series: FloatArray, year: int, window: int, out: FloatArray) -> None:
     """Of the rows of (year, lane) that end at `year`; of fewer at the start. A zero gives zero."""
     first = max(0, year - window + 1)
-    out[:] = 1.0
-    for each in range(first, year + 1):
+    power = 1 / (year + 1 - first)
+    step.copy(series[first], out)
+    for each in range(first + 1, year + 1):
         for lane in range(LANES):
             out[lane] *= series[each, lane]
     for lane in range(LANES):
-        mean = elementary.exp(elementary.log(out[lane]) / (year + 1 - first))
-        out[lane] = 0.0 if out[lane] == 0 else mean
+        out[lane] = -np.inf if out[lane] == 0 else power * elementary.log(out[lane])
+    for lane in range(LANES):  # two short loops keep more lanes in flight than one long one
+        out[lane] = 0.0 if out[lane] == -np.inf else elementary.exp(out[lane])
 
 
 @kernel

@@ -8,7 +8,9 @@ import numpy as np
 
 from coho_toolkit.arrays import FloatArray, IntArray
 from coho_toolkit.simulation.compiling import kernel, lean_part, summing_part
-from coho_toolkit.simulation.elementary import from_bits, to_bits
+from coho_toolkit.simulation.elementary import larger, smaller
+
+_HUGE = 1e300  # a row that adds up to more, or to NaN, gives its total for every quantile
 
 
 @kernel
@@ -31,7 +33,7 @@ def _at_place(values: FloatArray, place: int, high: float, guess: float) -> floa
     """The answer always lies from `low` to `high`. A guess decides only how soon they meet."""
     low, under_low, up_to_high = 0.0, 0, values.size
     last_guess, last_count = 0.0, 0
-    while low < high:
+    while low < high < _HUGE:
         if not low <= guess < high:
             guess = low + (high - low) * (place + 0.5 - under_low) / (up_to_high - under_low)
         if not guess < high:  # no number lies between them
@@ -70,18 +72,17 @@ def _count_up_to(values: FloatArray, limit: float) -> int:
     return count
 
 
-# Positive numbers are in the order of their bits, and only for integers does the compiler vectorise min and max.
 @lean_part
 def _largest_up_to(values: FloatArray, limit: float) -> float:
-    largest = 0
+    largest = 0.0
     for index in range(values.size):
-        largest = max(largest, np.int64(to_bits(values[index])) if values[index] <= limit else 0)
-    return from_bits(np.uint64(largest))
+        largest = larger(largest, values[index] if values[index] <= limit else 0.0)
+    return largest
 
 
 @lean_part
 def _smallest_above(values: FloatArray, limit: float) -> float:
-    smallest = infinite = np.int64(to_bits(np.inf))
+    smallest = _HUGE
     for index in range(values.size):
-        smallest = min(smallest, np.int64(to_bits(values[index])) if values[index] > limit else infinite)
-    return from_bits(np.uint64(smallest))
+        smallest = smaller(smallest, values[index] if values[index] > limit else _HUGE)
+    return smallest

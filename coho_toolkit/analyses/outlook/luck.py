@@ -44,8 +44,10 @@ def _draw_spawners(stocks: Stocks, keys: streams.Keys, counts: FloatArray, spawn
             streams.fill_normals(keys, streams.COUNTS, past - stocks.history, scores)
         for unit in range(counts.shape[0]):
             sd = stocks.spawner_sd[unit, past]
-            for lane in range(LANES):
-                spawners[unit, past, lane] = counts[unit, past, lane] * elementary.exp(sd * scores[unit, lane])
+            step.copy(counts[unit, past], spawners[unit, past])
+            if sd > 0:
+                for lane in range(LANES):
+                    spawners[unit, past, lane] *= elementary.exp(sd * scores[unit, lane])
 
 
 @part

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from coho_toolkit.analyses.outlook import kernels
 from coho_toolkit.analyses.outlook.luck import draw_luck, empty_luck
-from coho_toolkit.analyses.outlook.measures import SMU, Outcomes, is_above, reaches
+from coho_toolkit.analyses.outlook.measures import SMU, Outcomes
+from coho_toolkit.analyses.outlook.passing import bars_of, passing, smu_quantities
 from coho_toolkit.analyses.outlook.planning import Plan
 from coho_toolkit.analyses.outlook.state import Luck, Trials
 from coho_toolkit.arrays import BoolArray, FloatArray, IntArray
@@ -60,9 +61,7 @@ class Batch:
     size: int
     trials: Trials
     luck: Luck
-    lower: FloatArray
-    upper: FloatArray
-    target: FloatArray
+    bars: FloatArray  # see `bars_of`
     levels: dict[str, FloatArray]
 
     @classmethod
@@ -79,11 +78,11 @@ class Batch:
             picks = streams.pick_draws(plan.seed, first, count, len(scores.lower))
 
         def picked(levels: FloatArray) -> FloatArray:
-            return np.ascontiguousarray(levels.take(picks.ravel()[: len(numbers)], axis=0).T)
+            return np.ascontiguousarray(levels.take(picks.ravel(), axis=0).T)
 
-        levels = {name: picked(each) for name, each in scores.of_measures.items()}
-        lower, upper, target = map(picked, (scores.lower, scores.upper, scores.target))
-        return cls(plan, len(numbers), trials, luck, lower, upper, target, levels)
+        levels = {name: picked(each)[:, : len(numbers)] for name, each in scores.of_measures.items()}
+        bars = bars_of(picked(scores.lower), picked(scores.upper), picked(scores.target))
+        return cls(plan, len(numbers), trials, luck, bars, levels)
 
     def under_each_rule(self) -> Iterator[tuple[FloatArray, BoolArray]]:
         """Paths (quantity, unit and then the SMU, year, trial) and closures (year, trial). The next overwrites them.
@@ -113,41 +112,12 @@ def run_batch(plan: Plan, numbers: range) -> Tally:
     for strategy, (paths, closed) in zip(plan.strategies.values(), batch.under_each_rule(), strict=True):
         has_one_rate = not (batch.luck.unit_scores.size or np.ptp(strategy.multiplier, axis=1).any())
         fans.append(batch.size * _fan(paths, batch.size, plan.quantiles, has_one_rate))
-        paths, closed = paths[..., : batch.size], closed[:, : batch.size]
-        passed = _passed(batch, paths)
-        outcomes = Outcomes(plan.years, paths, {"closure": closed, **_of_the_smu(plan, passed)}, batch.levels)
+        passed = passing(plan, paths, batch.bars)
+        paths, closed, passed = paths[..., : batch.size], closed[..., : batch.size], passed[..., : batch.size]
+        outcomes = Outcomes(plan.years, paths, {"closure": closed, **smu_quantities(plan, passed)}, batch.levels)
         measures.append(_measure_sums(np.array([outcomes.by_trial(row) for row in plan.rows]), plan.quantiles))
         passes.append(np.bitwise_count(np.packbits(passed, axis=-1)).sum(axis=-1, dtype=float))
     return Tally(np.array(float(batch.size)), np.array(fans), np.array(passes), np.array(measures))
-
-
-def _passed(batch: Batch, paths: FloatArray) -> BoolArray:
-    """As in `Tally.passes`, by trial. The SMU passes when all of its units that have the level do."""
-    scores = batch.plan.scores
-    means = paths[kernels.GENERATIONAL_MEAN]
-    rebuilt = paths[SERIES.index(batch.plan.settings.rebuilding.quantity)]
-    passed = np.empty((3, *means.shape), dtype=np.bool_)
-    above_lower, above_upper, at_target = passed
-    above_lower[:SMU] = is_above(means[:SMU], batch.lower[:, None])
-    above_upper[:SMU] = is_above(means[:SMU], batch.upper[:, None]) & above_lower[:SMU]
-    at_target[:SMU] = reaches(rebuilt[:SMU], batch.target[:, None])
-    for each, has_level in zip(passed, scores.existing, strict=True):
-        each[SMU] = each[:SMU][has_level].all(axis=0)
-    if scores.lrp is not None:
-        above_lower[SMU] = is_above(means[SMU], scores.lrp)
-    return passed
-
-
-def _of_the_smu(plan: Plan, passed: BoolArray) -> dict[str, FloatArray | BoolArray]:
-    """The quantities of its status, as (year, trial)."""
-    not_red, green = passed[:2, :SMU].sum(axis=1, dtype=np.int16)
-    return {
-        "above_lrp": passed[0, SMU],
-        "below_lrp": ~passed[0, SMU],
-        "red_cus": np.int16(plan.scores.existing[0].sum()) - not_red,
-        "amber_cus": not_red - green,
-        "green_cus": green,
-    }
 
 
 def _places(size: int | IntArray, quantiles: list[float]) -> IntArray:
