@@ -32,12 +32,13 @@ class Finding(NamedTuple):
 def best(work: Callable[[], object], clock: Callable[[], float] = time.process_time, repeats: int = 5) -> float:
     """The least of several timings, after one run to warm up. CPU seconds by default."""
     work()
-    timings = []
-    for _ in range(repeats):
-        start = clock()
-        work()
-        timings.append(clock() - start)
-    return min(timings)
+    return min(_timed(work, clock) for _ in range(repeats))
+
+
+def _timed(work: Callable[[], object], clock: Callable[[], float] = time.process_time) -> float:
+    start = clock()
+    work()
+    return clock() - start
 
 
 def normal_variates(count: int) -> float:
@@ -46,12 +47,19 @@ def normal_variates(count: int) -> float:
     return best(lambda: [generator.standard_normal(out=buffer) for _ in range(50)]) * count / (50 * buffer.size)
 
 
-def over_variates(work: Callable[[], object], count: int, pairs: int = 7) -> tuple[float, float]:
+def over_variates(work: Callable[[], object], count: int, pairs: int = 11) -> tuple[float, float]:
     """The CPU seconds of the work, and their ratio to NumPy's for this many variates.
 
-    The two are timed in turn and the medians taken, as a shared machine changes speed from one second to the next.
+    A shared machine changes speed from one second to the next. So both run whole and in turn, and medians are taken.
     """
-    timings = [(best(work, repeats=1), normal_variates(count)) for _ in range(pairs)]
+    generator, buffer = np.random.default_rng(1), np.empty(100_000)
+
+    def draw() -> None:
+        for _ in range(count // buffer.size):
+            generator.standard_normal(out=buffer)
+
+    work()
+    timings = [(_timed(work), _timed(draw)) for _ in range(pairs)]
     return statistics.median(own for own, _ in timings), statistics.median(own / numpy for own, numpy in timings)
 
 

@@ -106,8 +106,7 @@ class Curves:
         """The reference points that exist only where the stock replaces itself."""
         form = self.form
         if form.is_plain_ricker:
-            exact = (ricker.sgen, ricker.smsy, ricker.srep, ricker.umsy)
-            return {each.__name__: each(self.log_alpha, self.beta) for each in exact}
+            return ricker.yield_points(self.log_alpha, self.beta)
         if form.curve == "power" and not form.depensation:
             return power_points(self.log_alpha, self.beta)
         from coho_toolkit.recruitment.roots import numerical_points

@@ -30,9 +30,20 @@ def sgen(log_alpha: FloatArray, beta: FloatArray) -> FloatArray:
 
     Res. Doc. 2023/010, equation 17, solved with Lambert's W.
     """
-    return np.asarray(-lambertw(-umsy(log_alpha, beta) * np.exp(-np.abs(log_alpha))).real / beta)
+    return _sgen_at(umsy(log_alpha, beta), log_alpha, beta)
+
+
+def _sgen_at(rate: FloatArray, log_alpha: FloatArray, beta: FloatArray) -> FloatArray:
+    return np.asarray(-lambertw(-rate * np.exp(-np.abs(log_alpha))).real / beta)
 
 
 def srep(log_alpha: FloatArray, beta: FloatArray) -> FloatArray:
     """Spawners that just replace themselves."""
     return np.asarray(_where_defined(log_alpha, beta) / beta)
+
+
+def yield_points(log_alpha: FloatArray, beta: FloatArray) -> dict[str, FloatArray]:
+    """All four, with Umsy worked out once."""
+    rate = umsy(log_alpha, beta)
+    smsy = np.asarray(rate / beta)
+    return {"sgen": _sgen_at(rate, log_alpha, beta), "smsy": smsy, "srep": srep(log_alpha, beta), "umsy": rate}

@@ -24,7 +24,7 @@ from coho_toolkit.simulation.scoring import require_numbers
 from coho_toolkit.simulation.summaries import summarise
 
 _MOST_BLOCKS, _FEWEST_BLOCKS = 32, 16
-_BATCH_VALUES = 1_400_000  # few enough to stay in the processor's cache
+_BATCH_VALUES = 3_000_000  # 24 MB of paths for each worker
 _NEAR_MEDIAN = 0.05  # the quantiles this far from the median show the density there, and so its error
 
 
