@@ -37,7 +37,7 @@ def shapes_of(forms: Sequence[Form]) -> Shapes:
 
 @part
 def copy(source: FloatArray, target: FloatArray) -> None:
-    for lane in range(LANES):
+    for lane in range(target.size):  # with a constant here, the compiler would unroll the loop and not vectorise it
         target[lane] = source[lane]
 
 
