@@ -15,7 +15,7 @@ TIED = st.sampled_from([0.0, -0.0, 5e-324, 0.6, np.nextafter(0.6, 1), 1e14])
 def assert_as_sorted(rows, size):
     found = summarise(rows, size, np.arange(size))
     assert found[0] == approx(rows[:, :size].mean(axis=1), rel=1e-12)
-    assert (found[1:].T == np.sort(rows[:, :size])).all()
+    assert (np.sort(rows[:, :size]) == found[1:].T).all()
 
 
 @given(arrays(float, (3, 40), elements=TIED | st.floats(0, 1e14)), st.integers(1, 40))
