@@ -23,9 +23,9 @@ def bulk_ess(chains: FloatArray) -> float:
 
 
 def tail_ess(chains: FloatArray) -> float:
-    """The smaller of those for the 5% and the 95% quantile."""
+    """The smaller of those for the 5% and the 95% quantile. Chains that stick may leave no draw beyond one of them."""
     below = [(chains <= quantile).astype(float) for quantile in np.quantile(chains, _TAILS)]
-    return float(np.min([_plain_ess(_split(each)) for each in below]))
+    return float(np.min([_plain_ess(each) if np.ptp(each) else each.size for each in map(_split, below)]))
 
 
 def _split(chains: FloatArray) -> FloatArray:

@@ -23,6 +23,12 @@ def test_the_checks_of_chains_are_those_of_arviz(seed, count, draws, phi, astray
     assert tail_ess(chains) == approx(array_stats.ess(chains, method="tail", prob=(0.05, 0.95)), rel=1e-9)
 
 
+def test_so_are_those_of_a_chain_that_sticks_at_the_highest_value():
+    chains = np.random.default_rng(1).normal(size=(2, 200))
+    chains[0, :50] = 10
+    assert tail_ess(chains) == approx(array_stats.ess(chains, method="tail", prob=(0.05, 0.95)), rel=1e-9)
+
+
 @given(SEEDS, st.floats(-3, 3), st.floats(0.3, 10))
 def test_power_scaling_is_that_of_arviz(seed, mean, sd):
     parameter, other = np.random.default_rng(seed).normal(size=(2, 500))

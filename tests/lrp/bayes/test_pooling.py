@@ -92,7 +92,8 @@ def test_it_names_a_cu_whose_capacity_comes_from_the_prior(tmp_path):
     )
     broods = pl.concat([simulated_broods(years=20), vague])
     counts = broods.select("cu", pl.col("brood_year").alias("year"), "spawners")
-    results = coho.logistic_lrps(write_smu(tmp_path, counts, broods, benchmarks=ricker()))
+    long = ricker(sampling={"draws": 5000})  # with the usual 1,200 draws, the chance has a Monte Carlo error of 0.06
+    results = coho.logistic_lrps(write_smu(tmp_path, counts, broods, benchmarks=long))
     note = one(results["lrp"], method="logistic_bayes", probability=0.5)["note"]
     assert "The prior drives it: the data say little about the capacity of Vague." in note
     assert one(results["diagnostics"], name="no_density_dependence_p")["value"] == approx(0.26, abs=0.08)
