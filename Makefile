@@ -35,8 +35,9 @@ update: .venv/run rpy2 ## The annual update of SMU=folder, into SMU/results/YEAR
 update-all: .venv/run rpy2 ## The annual update of every SMU in SMUS=folder
 	$(COHO) update --all "$$COHO_SMUS"
 
+# The workers fill the cores, on which OpenBLAS's own threads would only spin.
 test: .venv/dev rpy2 ## Run the tests
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/dev ## Check style and types
 	$(BIN)/ruff check .
