@@ -1,6 +1,7 @@
 """Runs what an smu.toml asks for."""
 
 from collections.abc import Collection, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
@@ -72,30 +73,39 @@ def run_assessment(smu: Smu, steps: Collection[Step], context: Context) -> Asses
     if {"logistic", "projection"} & set(steps):
         for whose, each in ((None, _counts_alone(smu)), *benchmarks.items()):
             assessment.aggregate_means[whose] = JointDraws.of(each, context.seed_for).aggregate_means()
-    if "logistic" in steps:
-        logistic = smu.settings.logistic_or_default
-        assessment.logistic = {name: logistic_lrp(each, logistic, context) for name, each in benchmarks.items()}
-        assessment.logistic_bayes = {
-            name: logistic_bayes_lrp(each, logistic, context) for name, each in benchmarks.items()
+    logistic, for_logistic = smu.settings.logistic_or_default, benchmarks if "logistic" in steps else {}
+    assessment.logistic = {name: logistic_lrp(each, logistic, context) for name, each in for_logistic.items()}
+    with ThreadPoolExecutor(
+        1
+    ) as beside:  # the Bayesian LRPs use one core, and the projections leave gaps on the others
+        bayes = {
+            name: beside.submit(logistic_bayes_lrp, each, logistic, context) for name, each in for_logistic.items()
         }
-        for name, bayes in assessment.logistic_bayes.items():
-            _warn_of_units(name, {unit: each.change for unit, each in bayes.pooled.items()}, context)
-    if "projection" in steps:
-        from coho_toolkit.lrp.projection.estimate import project
-
-        assessment.projections = project(smu, benchmarks, context, by_draw=True)
-        for result in assessment.base_projections:
-            for check in result.diagnostics:
-                if check.note:
-                    context.warn(
-                        say(
-                            "warning.projection_lrp",
-                            "Projection LRP, {benchmark}: {note}",
-                            benchmark=result.benchmark,
-                            note=check.note,
-                        )
-                    )
+        if context.jobs == 1:
+            wait(bayes.values())
+        if "projection" in steps:
+            assessment.projections = _projections(smu, benchmarks, context)
+    assessment.logistic_bayes = {name: each.result() for name, each in bayes.items()}
+    for name, result in assessment.logistic_bayes.items():
+        _warn_of_units(name, {unit: each.change for unit, each in result.pooled.items()}, context)
     return assessment
+
+
+def _projections(smu: Smu, benchmarks: Mapping[str, Benchmark], context: Context) -> list[ProjectionResult]:
+    from coho_toolkit.lrp.projection.estimate import project
+
+    results = project(smu, benchmarks, context, by_draw=True)
+    for result in (each for each in results if each.scenario == BASE):
+        for note in filter(None, (check.note for check in result.diagnostics)):
+            context.warn(
+                say(
+                    "warning.projection_lrp",
+                    "Projection LRP, {benchmark}: {note}",
+                    benchmark=result.benchmark,
+                    note=note,
+                )
+            )
+    return results
 
 
 def _counts_alone(smu: Smu) -> Benchmark:

@@ -61,17 +61,18 @@ def lrps_of_records(
 ) -> tuple[FloatArray, BoolArray]:
     """The monotone rule on one draw's year-trials, and whether its lowest bin already reaches each probability.
 
-    Draws differ tenfold in abundance, so each has bins of its own, which hold equal numbers of records.
+    Draws differ tenfold in abundance, so each has bins of its own, which hold equal numbers of records but for ties.
     """
     alive = aggregate > 0
     aggregate, success = aggregate[alive], success[alive]
     bins = len(aggregate) // _RECORDS_A_BIN
     if bins == 0:
         return np.full(len(probabilities), np.inf), np.zeros(len(probabilities), np.bool_)
-    order = np.argsort(aggregate)
-    starts = _RECORDS_A_BIN * np.arange(bins)
-    records = np.diff([*starts, len(order)])
-    abundance = aggregate[order][starts + records // 2]
-    curve = isotonic(np.add.reduceat(success[order], starts, dtype=float) / records, records)
+    of_all, of_successes = np.sort(aggregate), np.sort(aggregate[success])
+    edges = np.append(np.unique(of_all[: bins * _RECORDS_A_BIN : _RECORDS_A_BIN]), np.inf)
+    starts = np.searchsorted(of_all, edges)
+    records, successes = np.diff(starts), np.diff(np.searchsorted(of_successes, edges))
+    abundance = of_all[starts[:-1] + records // 2]
+    curve = isotonic(successes / records, records)
     first = np.searchsorted(curve, probabilities - 1e-12)
     return np.append(abundance, np.inf)[first], first == 0
