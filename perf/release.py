@@ -14,7 +14,7 @@ from typing import NamedTuple
 from perf.measuring import ROOT, Finding
 
 COMMIT = "05696be"
-PAIRS = 5
+PAIRS = 9
 
 # The seconds inside the sampler, for both posteriors of the example.
 _FITS_ALONE = """

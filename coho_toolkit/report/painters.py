@@ -22,6 +22,7 @@ Order = tuple[int, str]  # a figure's place in the report, and its name
 _Waiting = deque[tuple[Order, Future[Images | None]]]
 
 MOST = 7  # each takes about 130 MB, and a second to start
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "POLARS_MAX_THREADS": "1"}
 
 _at_hand: ContextVar[list["Painter"] | None] = ContextVar("painters", default=None)
 
@@ -33,7 +34,7 @@ class Painter:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
+            env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
         self._turn = threading.Lock()

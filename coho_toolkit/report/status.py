@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
 
+from coho_toolkit.arrays import FloatArray
 from coho_toolkit.report import drawing
 from coho_toolkit.report.blocks import Block, Figure, Paragraph, Section
 from coho_toolkit.report.cu_panels import draw_cus
@@ -18,6 +19,7 @@ from coho_toolkit.results.record import Results
 from coho_toolkit.status import tree
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure as Canvas
 
 _MARKS = {"red": "v", "amber": "o", "green": "^", "below": "v", "above": "^", "unknown": "_"}
@@ -79,31 +81,34 @@ def rapid_metrics(results: Results, t: Language) -> Iterator[Section]:
 
 
 def _grid(series: dict[str, pl.DataFrame], statuses: Sequence[str], t: Language, canvas: "Canvas") -> None:
-    from matplotlib.colors import ListedColormap
-
     cells = pl.concat(part.select("year", "status", row=pl.lit(row)) for row, part in enumerate(series.values()))
     years, places, found = cells["year"].to_numpy(), cells["row"].to_numpy(), cells["status"].to_numpy()
     span = np.arange(years.min(), years.max() + 2)
-    codes = np.full((len(series), len(span) - 1), np.nan)
     canvas.set_size_inches(drawing.WIDTH, 0.9 + 0.23 * len(series))
     panel = canvas.add_subplot()
     for code, name in enumerate(statuses):
         own, fill = found == name, drawing.STATUS_COLOURS[name]
-        codes[places[own], years[own] - span[0]] = code
+        _squares(panel, years[own], places[own], fill)
         ink = "white" if code == 0 else drawing.GREY if name == "unknown" else drawing.INK
         panel.plot(years[own], places[own], _MARKS[name], color=ink, markersize=min(4.0, 220 / len(span)), zorder=3)
         panel.plot([], [], _MARKS[name], markersize=9, markerfacecolor=fill, markeredgecolor=drawing.INK, label=t(name))
-    palette = ListedColormap([drawing.STATUS_COLOURS[name] for name in statuses])
-    edges: dict[str, Any] = {"edgecolors": "white", "linewidth": 0.6}
-    panel.pcolormesh(
-        span - 0.5, np.arange(len(series) + 1) - 0.5, codes, cmap=palette, vmin=-0.5, vmax=len(statuses) - 0.5, **edges
-    )
+    panel.set_xlim(span[0] - 0.5, span[-1] - 0.5)
     panel.set_yticks(range(len(series)), [drawing.short(name, 46) for name in series])
     panel.set_ylim(len(series) - 0.5, -0.5)
     panel.tick_params(axis="y", length=0)
     panel.spines[:].set_visible(False)
     drawing.years_along(panel)
     drawing.legend(canvas, 4)
+
+
+def _squares(panel: "Axes", x: FloatArray, y: FloatArray, fill: str) -> None:
+    """Cells about these centres, as one shape: a thousand separate ones are slow to draw."""
+    from matplotlib.patches import PathPatch
+    from matplotlib.path import Path
+
+    corners = np.column_stack([x, y])[:, None] + np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
+    shape = Path.make_compound_path_from_polys(corners)
+    panel.add_artist(PathPatch(shape, facecolor=fill, edgecolor="white", linewidth=0.6, snap=True))
 
 
 def _chances(series: dict[str, pl.DataFrame], t: Language, canvas: "Canvas") -> None:
