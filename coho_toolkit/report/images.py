@@ -4,14 +4,17 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import cast
 
 import matplotlib.figure
 import matplotlib.style
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 
 from coho_toolkit.report import drawing
 from coho_toolkit.report.blocks import Figure
+from coho_toolkit.report.png import to_png
 
 _DPI = 150
 
@@ -66,10 +69,12 @@ def to_restyle(figure: Figure) -> Canvas:
 
 def render_figure(figure: Figure) -> dict[str, bytes]:
     """By file type. It is laid out once and drawn once for each; savefig would rehearse both every time."""
-    png, svg = io.BytesIO(), io.BytesIO()
+    svg = io.BytesIO()
     with _styled():
         canvas = _composed(figure, _DPI)
         _settle_layout(canvas)
-        canvas.canvas.print_png(png, pil_kwargs={"compress_level": 1})  # type: ignore[attr-defined]
+        raster = cast(FigureCanvasAgg, canvas.canvas)
+        raster.draw()
+        png = to_png(np.asarray(raster.buffer_rgba()), _DPI)
         FigureCanvasSVG(canvas).print_svg(svg, metadata={"Date": None, "Creator": None})
-    return {"png": png.getvalue(), "svg": svg.getvalue()}
+    return {"png": png, "svg": svg.getvalue()}

@@ -4,14 +4,13 @@ import gc
 import os
 import pickle
 import sys
-from importlib import import_module
 
 
 def serve() -> None:
     """Answer each request until the other side closes the pipe, or dies."""
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # nothing that a library prints can pass for an answer
-    gc.set_threshold(100_000)
+    gc.disable()  # imports leave no garbage worth the search
 
     from coho_toolkit.report.blocks import Figure
     from coho_toolkit.report.images import render_figure
@@ -19,8 +18,10 @@ def serve() -> None:
     from coho_toolkit.resources import analysis_modules
 
     analysis_modules("report")
-    import_module("scipy.special")  # for the figures of priors
     render_figure(Figure("", "", lambda canvas: canvas.add_subplot().set_title("Fonts", weight="bold")))  # type: ignore[arg-type]
+    gc.freeze()
+    gc.set_threshold(100_000)
+    gc.enable()
     figures: list[Figure] = []
     while True:
         request, images = pickle.load(sys.stdin.buffer), None

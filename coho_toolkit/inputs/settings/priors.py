@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping
+from statistics import NormalDist
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -87,34 +88,35 @@ class Density(Section):
         least, most = (None if bound is None else bound * factor for bound in (self.min, self.max))
         return Density(family=self.family, first=first, second=second, min=least, max=most)
 
-    def _kernel_total(self) -> tuple[float, float]:
-        """The log of the kernel's integral over the whole family, and the share of that within the bounds.
+    def _log_total(self) -> float:
+        """The log of the kernel's integral over the whole family."""
+        first, second = self.first, self.second
+        match self.family:
+            case "normal" | "lognormal":
+                return math.log(second * math.sqrt(2 * math.pi))
+            case "gamma" | "inverse_gamma":
+                return math.lgamma(first) - first * math.log(second)
+            case "beta":
+                return math.lgamma(first) + math.lgamma(second) - math.lgamma(first + second)
+            case "flat":
+                return 0.0
 
-        scipy.stats knows both, but importing it takes as long as drawing three figures.
-        """
-        from scipy import special
-
+    def _share_within_bounds(self) -> float:
+        """Of the whole family. The usual priors need no SciPy, which is slow to import for a figure alone."""
         first, second, bounds = self.first, self.second, np.array(self.bounds)
+        if self.family == "flat":
+            return float(np.ptp(bounds))
+        if self.min is None and self.max is None:
+            return 1.0
         with np.errstate(divide="ignore"):
-            match self.family:
-                case "normal":
-                    log_total, below = np.log(second * np.sqrt(2 * np.pi)), special.ndtr((bounds - first) / second)
-                case "lognormal":
-                    log_total, below = (
-                        np.log(second * np.sqrt(2 * np.pi)),
-                        special.ndtr(np.log(bounds / first) / second),
-                    )
-                case "gamma":
-                    log_total = special.gammaln(first) - first * np.log(second)
-                    below = special.gammainc(first, second * bounds)
-                case "inverse_gamma":
-                    log_total = special.gammaln(first) - first * np.log(second)
-                    below = special.gammaincc(first, second / bounds)
-                case "beta":
-                    log_total, below = special.betaln(first, second), special.betainc(first, second, bounds)
-                case "flat":
-                    log_total, below = 0.0, bounds
-        return log_total, below[1] - below[0]
+            if self.family in ("normal", "lognormal"):
+                scores = (bounds - first if self.family == "normal" else np.log(bounds / first)) / second
+                return float(np.ptp([NormalDist().cdf(score) for score in scores]))
+            from scipy.special import betainc, gammainc
+
+            if self.family == "beta":
+                return float(np.ptp(betainc(first, second, bounds)))
+            return float(np.ptp(gammainc(first, second * bounds if self.family == "gamma" else second / bounds)))
 
     def at(self, values: FloatArray) -> FloatArray:
         """The density, which is zero outside the bounds. Inside them, that of an improper prior is 1."""
@@ -122,10 +124,9 @@ class Density(Section):
         inside = (values >= least) & (values <= most)
         if not self.is_proper:
             return inside.astype(float)
-        log_total, share = self._kernel_total()
         with np.errstate(all="ignore"):
-            log_density = self.log_kernel(values) - log_total
-        return np.where(inside & np.isfinite(log_density), np.exp(log_density) / share, 0.0)
+            log_density = self.log_kernel(values) - self._log_total()
+        return np.where(inside & np.isfinite(log_density), np.exp(log_density) / self._share_within_bounds(), 0.0)
 
     def log_kernel(self, values: FloatArray) -> FloatArray:
         """The log density of a proper prior inside its bounds, less a constant."""
