@@ -5,6 +5,13 @@ import re
 from collections.abc import Iterable
 from itertools import groupby
 
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def for_xml(words: str) -> str:
+    """With a mark in the place of each character that would make an XML file unreadable."""
+    return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", words)
+
 
 def fold(name: str) -> str:
     """A name without its letter case and stray spaces, for matching."""

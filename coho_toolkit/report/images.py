@@ -15,6 +15,7 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from coho_toolkit.report import drawing
 from coho_toolkit.report.blocks import Figure
 from coho_toolkit.report.png import to_png
+from coho_toolkit.text import for_xml
 
 _DPI = 150
 
@@ -69,7 +70,7 @@ def to_restyle(figure: Figure) -> Canvas:
 
 def render_figure(figure: Figure) -> dict[str, bytes]:
     """By file type. It is laid out once and drawn once for each; savefig would rehearse both every time."""
-    svg = io.BytesIO()
+    svg = io.StringIO()
     with _styled():
         canvas = _composed(figure, _DPI)
         _settle_layout(canvas)
@@ -77,4 +78,4 @@ def render_figure(figure: Figure) -> dict[str, bytes]:
         raster.draw()
         png = to_png(np.asarray(raster.buffer_rgba()), _DPI)
         FigureCanvasSVG(canvas).print_svg(svg, metadata={"Date": None, "Creator": None})
-    return {"png": png, "svg": svg.getvalue()}
+    return {"png": png, "svg": for_xml(svg.getvalue()).encode()}

@@ -1,7 +1,6 @@
 """The report as a Word document to edit: real styles, headings, tables and numbered captions."""
 
 import io
-import re
 from collections.abc import Mapping
 from datetime import datetime
 
@@ -20,9 +19,9 @@ from coho_toolkit.report.pages import language_of
 from coho_toolkit.report.sections import sections
 from coho_toolkit.report.word_styles import FILLS, HEADLINE, NOTE, SPACER, TABLE, TABLE_TEXT, element, set_styles
 from coho_toolkit.results.record import Results
+from coho_toolkit.text import for_xml
 
 _WIDTH, _TALLEST = Inches(7), Inches(8.2)
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _CHARACTERS_A_LINE, _PADDING = 112, 2  # of a table's text
 _LONGEST_UNWRAPPED = 80  # characters in a cell
 _BOLD = 1.25  # how much wider a heading is set
@@ -34,10 +33,10 @@ def word_document(results: Results, language: str) -> bytes:
     document, parts = docx.Document(), sections(results, t)
     set_styles(document, f"{t.code}-CA")
     properties = document.core_properties
-    properties.title, properties.author, properties.comments = _text(record["name"])[:255], "", ""
+    properties.title, properties.author, properties.comments = for_xml(record["name"])[:255], "", ""
     properties.last_modified_by = ""
     properties.created = properties.modified = datetime.fromisoformat(record["created"])
-    document.add_heading(_text(record["name"]), 0)
+    document.add_heading(for_xml(record["name"]), 0)
     version = record["versions"]["coho-toolkit"]
     document.add_paragraph(f"coho {record['command']} · {record['created'][:10]} · coho-toolkit {version}", NOTE)
     footer = document.sections[0].footer.paragraphs[0]
@@ -45,7 +44,7 @@ def word_document(results: Results, language: str) -> bytes:
     _field(footer, "PAGE", "1")
     numbered, first_appendix = numbers(parts), next((each for each in parts if each.appendix), None)
     for section in parts:
-        heading = document.add_heading(_text(section.title), 1)
+        heading = document.add_heading(for_xml(section.title), 1)
         heading.paragraph_format.page_break_before = section is first_appendix
         for block in section.blocks:
             _add(document, block, numbered, t)
@@ -54,21 +53,17 @@ def word_document(results: Results, language: str) -> bytes:
     return content.getvalue()
 
 
-def _text(words: str) -> str:
-    return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", words)
-
-
 def _add(document: Document, block: Block, numbered: Mapping[int, int], t: Language) -> None:
     match block:
         case Paragraph(status=None):
-            document.add_paragraph(_text(block.text))
+            document.add_paragraph(for_xml(block.text))
         case Paragraph(status=str(status)):
-            document.add_paragraph(_text(block.text), f"{HEADLINE} {status}")
+            document.add_paragraph(for_xml(block.text), f"{HEADLINE} {status}")
         case Bullets():
             if block.title:
-                document.add_heading(_text(block.title), 2)
+                document.add_heading(for_xml(block.title), 2)
             for item in block.items:
-                document.add_paragraph(_text(item), NOTE if block.are_notes else "List Bullet")
+                document.add_paragraph(for_xml(item), NOTE if block.are_notes else "List Bullet")
         case Table():
             if block.title:
                 caption = _caption(document, "Table", t("Table {0}."), numbered[id(block)], block.title)
@@ -92,7 +87,7 @@ def _caption(document: Document, sequence: str, label: str, number: int, words: 
     before, after = label.split("{0}")
     caption = document.add_paragraph(before, "Caption")
     _field(caption, f"SEQ {sequence} \\* ARABIC", str(number))
-    caption.add_run(f"{after} {_text(words)}")
+    caption.add_run(f"{after} {for_xml(words)}")
     return caption
 
 
@@ -103,7 +98,7 @@ def _picture(document: Document, figure: Figure) -> None:
     if picture.height > _TALLEST:
         picture.width, picture.height = Emu(picture.width * _TALLEST // picture.height), _TALLEST
     picture._inline.attrib.update({"distL": "0", "distR": "0"})
-    picture._inline.docPr.set("descr", _text(figure.caption))
+    picture._inline.docPr.set("descr", for_xml(figure.caption))
 
 
 def _table(document: Document, block: Table) -> None:
@@ -128,7 +123,7 @@ def _table(document: Document, block: Table) -> None:
 def _fill(place: _Cell, cell: Cell, with_next: bool) -> None:
     paragraph = place.paragraphs[0]
     paragraph._p.style = TABLE_TEXT
-    paragraph.add_run(_text(_words(cell)))
+    paragraph.add_run(for_xml(_words(cell)))
     if with_next:
         paragraph.paragraph_format.keep_with_next = True
     if isinstance(cell, Badge):

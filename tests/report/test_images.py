@@ -25,7 +25,7 @@ def test_pillow_reads_back_the_pixels_and_their_size(pixels):
 
 def test_a_name_stays_text_in_the_svg():
     name = 'Rivière <script>alert("&")</script> $x$ --'
-    images = render_figure(Figure("", "", lambda canvas: canvas.add_subplot().set_title(name)))
+    images = render_figure(Figure("", "", lambda canvas: canvas.add_subplot().set_title(f"{name}\x01\ufffe")))
     elements = list(ElementTree.fromstring(images["svg"]).iter())
-    assert name in [each.text for each in elements if each.tag.endswith("}text")]
+    assert f"{name}\ufffd\ufffd" in [each.text for each in elements if each.tag.endswith("}text")]
     assert not [each for each in elements if "script" in each.tag]
