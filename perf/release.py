@@ -26,7 +26,7 @@ def timed(*arguments, **options):
     spent.append(time.perf_counter() - start)
     return fit
 stanli.Model.sample = timed
-coho.estimate_benchmarks(sys.argv[1], engine="embedded", seed=int(sys.argv[2]), cache=False)
+coho.estimate_benchmarks(sys.argv[1], engine="embedded", seed=int(sys.argv[2]))
 print(sum(spent))
 """
 
@@ -63,9 +63,9 @@ def timed(checkout: Path, scratch: Path, *arguments: object) -> Timing:
     return Timing(to_answer, whole, cpu)
 
 
-def _fits_alone(example: Path, scratch: Path, seed: int) -> float:
+def _fits_alone(checkout: Path, example: Path, scratch: Path, seed: int) -> float:
     command = [sys.executable, "-c", _FITS_ALONE, str(example), str(seed)]
-    return float(subprocess.check_output(command, cwd=ROOT, env=_environment(ROOT, scratch)))
+    return float(subprocess.check_output(command, cwd=checkout, env=_environment(checkout, scratch)))
 
 
 def medians(timings: list[Timing]) -> Timing:
@@ -86,7 +86,10 @@ def measure(scratch: Path) -> Iterator[Finding]:
     seeds = range(1, PAIRS + 1)
     pairs = [(assess(earlier, seed), assess(ROOT, seed)) for seed in seeds]
     then, now = (medians(list(each)) for each in zip(*pairs, strict=True))
-    fits = statistics.median(_fits_alone(example, scratch, seed) for seed in seeds)
+    fits_then, fits = (
+        statistics.median(_fits_alone(checkout, example, scratch, PAIRS + seed) for seed in seeds[:5])
+        for checkout in (earlier, ROOT)
+    )
     yield Finding(
         f"`coho assess` with its report, time over that of {COMMIT}",
         now.whole / then.whole,
@@ -95,3 +98,4 @@ def measure(scratch: Path) -> Iterator[Finding]:
     )
     yield Finding("The same, until the answer is printed", now.to_answer / then.to_answer, "", f"{now.to_answer:.1f} s")
     yield Finding("`coho assess` with its report, time over sampling alone", now.whole / fits, "", f"{fits:.1f} s")
+    yield Finding(f"The same, over the sampling of {COMMIT}", now.whole / fits_then, "", f"{fits_then:.1f} s")
