@@ -14,7 +14,7 @@ from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.foreign.samsim import load_samsim
 from coho_toolkit.inputs.scenarios import BASE
 from coho_toolkit.inputs.smu import Smu
-from coho_toolkit.results.assessment_tables import tabulate
+from coho_toolkit.results.assessment_tables import benchmarks_and_checks, tabulate
 from coho_toolkit.results.record import Results
 from coho_toolkit.results.trajectories import trajectory_files
 
@@ -113,17 +113,11 @@ def assessment_results(command: str, assessment: Assessment, context: Context) -
         if result.resolved:
             estimated.setdefault("projection", {}).setdefault(result.scenario, {})[result.benchmark] = result.resolved
     attachments = trajectory_files(smu, assessment.projections) if saved else {}
-    tables = tabulate(assessment) if command != "outlook" else _behind_an_outlook(assessment)
+    tables = tabulate(assessment) if command != "outlook" else benchmarks_and_checks(assessment)
     if command in ("assess", "outlook") and smu.outlooks:
         more, estimated["outlook"] = _outlook(assessment, context, is_required=command == "outlook")
         tables.update(more)
     return results_of(command, smu, context, tables, attachments, assessment.benchmarks, estimated_settings=estimated)
-
-
-def _behind_an_outlook(assessment: Assessment) -> dict[str, pl.DataFrame]:
-    """The benchmarks that score it, and the checks of their fits."""
-    tables = tabulate(replace(assessment, steps=["benchmarks"], logistic={}, logistic_bayes={}, projections=[]))
-    return {name: tables[name] for name in ("benchmarks", "diagnostics")}
 
 
 def _outlook(

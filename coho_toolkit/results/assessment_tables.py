@@ -37,9 +37,7 @@ def tabulate(assessment: Assessment) -> dict[str, pl.DataFrame]:
     benchmarks, logistic = assessment.benchmarks.items(), assessment.logistic.items()
     pieces: dict[str, Iterable[Piece]] = {}
     if steps & {"benchmarks", "logistic"}:
-        pieces["benchmarks"] = (
-            piece for name, each in benchmarks for piece in _estimates(name, each, assessment.logistic_bayes.get(name))
-        )
+        pieces["benchmarks"] = _every_estimate(assessment)
     if "benchmarks" in steps:
         pieces.update(fit_tables.pieces(assessment.benchmarks, interval))
     pieces.update(abundance_tables.pieces({name: each.population for name, each in benchmarks}, interval))
@@ -75,6 +73,20 @@ def tabulate(assessment: Assessment) -> dict[str, pl.DataFrame]:
         pieces["projection_curve"] = projection_tables.curves(assessment.projections)
     tables = {name: frame(name, each) for name, each in pieces.items()}
     return {**_answer_tables(assessment, tables), **tables} if "status" in steps else tables
+
+
+def benchmarks_and_checks(assessment: Assessment) -> dict[str, pl.DataFrame]:
+    """Those two tables alone, with nothing of any LRP."""
+    alone = Assessment(assessment.smu, ["benchmarks"], assessment.benchmarks)
+    return {
+        "benchmarks": frame("benchmarks", _every_estimate(alone)),
+        "diagnostics": frame("diagnostics", _diagnostics(alone)),
+    }
+
+
+def _every_estimate(assessment: Assessment) -> Iterator[Piece]:
+    for name, benchmark in assessment.benchmarks.items():
+        yield from _estimates(name, benchmark, assessment.logistic_bayes.get(name))
 
 
 def _answer_tables(assessment: Assessment, tables: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
