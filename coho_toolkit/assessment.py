@@ -13,7 +13,7 @@ from coho_toolkit.engines import preloading
 from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.convergence import distrust
 from coho_toolkit.errors import InputError
-from coho_toolkit.inputs.scenarios import BASE
+from coho_toolkit.inputs.settings.base import BASE
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.lrp.bayes.estimate import BayesResult, logistic_bayes_lrp
 from coho_toolkit.lrp.logistic.estimate import LogisticResult, logistic_lrp

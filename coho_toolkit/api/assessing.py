@@ -12,7 +12,7 @@ from coho_toolkit.assessment import Assessment, Step, run_assessment, steps_aske
 from coho_toolkit.engines.context import Context
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.foreign.samsim import load_samsim
-from coho_toolkit.inputs.scenarios import BASE
+from coho_toolkit.inputs.settings.base import BASE
 from coho_toolkit.inputs.smu import Smu
 from coho_toolkit.results.assessment_tables import benchmarks_and_checks, tabulate
 from coho_toolkit.results.record import Results

@@ -12,8 +12,9 @@ from coho_toolkit.errors import InputError, Problems
 from coho_toolkit.inputs import limits
 from coho_toolkit.inputs.draws import read_draws
 from coho_toolkit.inputs.lines import on_line
-from coho_toolkit.inputs.scenarios import BASE, expand_scenarios
+from coho_toolkit.inputs.scenarios import expand_scenarios
 from coho_toolkit.inputs.series import Series, shared_line
+from coho_toolkit.inputs.settings.base import BASE
 from coho_toolkit.inputs.settings.files import TableFile
 from coho_toolkit.inputs.settings.outlook import NO_FISHING, Outlook, Rule, checked_table
 from coho_toolkit.inputs.settings.parsing import Document

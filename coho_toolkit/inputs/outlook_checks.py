@@ -3,8 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from coho_toolkit.inputs.outlook import last_observed_year
-from coho_toolkit.inputs.scenarios import BASE
-from coho_toolkit.inputs.settings.base import for_unit, named_units
+from coho_toolkit.inputs.settings.base import BASE, for_unit, named_units
 from coho_toolkit.inputs.settings.outlook import POINTS, Level, Measure, Outlook, as_fraction
 from coho_toolkit.inputs.settings.projection import CorrelationMatrix
 from coho_toolkit.inputs.smu import Smu

@@ -7,10 +7,9 @@ from typing import Any, Literal
 
 from coho_toolkit.errors import InputError, Problems
 from coho_toolkit.inputs import limits
+from coho_toolkit.inputs.settings.base import BASE
 from coho_toolkit.inputs.settings.parsing import Document, key_path, validate
 from coho_toolkit.inputs.settings.smu import Settings
-
-BASE = "default"
 
 Change = tuple[tuple[str, ...], Any]
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import polars as pl
 
 from coho_toolkit.messages import phrase
 from coho_toolkit.report.blocks import Badge, Block, Cell, Table
 from coho_toolkit.report.cells import Footnotes
-from coho_toolkit.report.frames import Row, distinct, groups, rows, where
+from coho_toolkit.report.frames import Row, distinct, groups, values, where
 from coho_toolkit.report.language import NOTHING, Language
 from coho_toolkit.results.record import Results
 
@@ -44,8 +45,8 @@ def _cell(t: Language, row: Row | None, notes: Footnotes) -> Cell:
 
 def _worst(checks: pl.DataFrame, name: str) -> Row:
     """The worst result of one check among a benchmark's fits. One with no value is worse than any number."""
-    ranked = checks.sort(pl.col("value").fill_nan(None), descending=name != "min_ess", nulls_last=False)
-    return next(rows(ranked))
+    badness = values(checks, "value") * (-1 if name == "min_ess" else 1)
+    return checks.row(int(np.nan_to_num(badness, nan=np.inf).argmax()), named=True)
 
 
 def diagnostics_table(results: Results, t: Language, method: str, title: str) -> Iterator[Block]:

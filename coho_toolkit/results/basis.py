@@ -1,12 +1,14 @@
 """The one benchmark and method on which an assessment declares its status, and the rows that belong to it."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import polars as pl
 
-from coho_toolkit.inputs.scenarios import BASE
-from coho_toolkit.inputs.settings.smu import Settings
+from coho_toolkit.inputs.settings.base import BASE
 from coho_toolkit.results.lookups import Row, first_row, where
+
+if TYPE_CHECKING:
+    from coho_toolkit.inputs.settings.smu import Settings
 
 BY_CU_STATUS = ("benchmark", "rapid")
 USUAL_PROBABILITY = 0.5
@@ -18,7 +20,7 @@ class Basis(NamedTuple):
     probability: float | None = None  # of an aggregate LRP
 
     @classmethod
-    def declared(cls, settings: Settings) -> "Basis":
+    def declared(cls, settings: "Settings") -> "Basis":
         benchmark, method = settings.basis
         return cls(benchmark, method, None if method in BY_CU_STATUS else settings.answer.probability)
 

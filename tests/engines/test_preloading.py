@@ -5,7 +5,7 @@ import sys
 import threading
 from collections import deque
 
-from support import fixed, write_smu
+from support import fixed, ricker, simulated_broods, write_smu
 
 from coho_toolkit.engines import preloading
 from coho_toolkit.resources import cached_text
@@ -50,3 +50,8 @@ def test_a_command_imports_only_what_it_needs(tmp_path):
     assert imported_by("--help") & {*slow, "numpy", "polars", "pydantic"} == set()
     needed = imported_by("status", smu, "--out", tmp_path / "out")
     assert ("polars" in needed, needed & slow) == (True, set())
+    fitted = write_smu(tmp_path / "fitted", {"A": [100, 200]}, simulated_broods(["A"]), benchmarks=ricker())
+    needed = imported_by(
+        "assess", fitted, "--jobs", 1, "--no-cache", "--engine", "embedded", "--out", tmp_path / "more"
+    )
+    assert needed & slow == {"matplotlib"}

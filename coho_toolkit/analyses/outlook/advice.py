@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from statistics import fmean
 
 from coho_toolkit.analyses.outlook.shown import Shown, shown_scenarios
-from coho_toolkit.inputs.scenarios import BASE
+from coho_toolkit.inputs.settings.base import BASE
 from coho_toolkit.inputs.settings.outlook import NO_FISHING
 from coho_toolkit.report.frames import rows
 from coho_toolkit.report.language import Language

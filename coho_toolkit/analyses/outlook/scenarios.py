@@ -16,7 +16,7 @@ from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.convergence import distrust
 from coho_toolkit.errors import CannotError
 from coho_toolkit.inputs.outlook import last_observed_year
-from coho_toolkit.inputs.scenarios import BASE
+from coho_toolkit.inputs.settings.base import BASE
 from coho_toolkit.inputs.settings.benchmarks import parts_of
 from coho_toolkit.inputs.settings.covariates import Covariate
 from coho_toolkit.inputs.settings.outlook import Outlook

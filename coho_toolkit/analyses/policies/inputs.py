@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from coho_toolkit.analyses.meta.draws import RegionalDraws, draws_file, regional_draws
 from coho_toolkit.errors import InputError, Problems
-from coho_toolkit.inputs.scenarios import BASE, expand_scenarios
+from coho_toolkit.inputs.scenarios import expand_scenarios
+from coho_toolkit.inputs.settings.base import BASE
 from coho_toolkit.inputs.settings.parsing import Document, validate, with_overrides
 from coho_toolkit.inputs.settings.regional import Policies
 from coho_toolkit.inputs.settings.smu import Settings

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
-from coho_toolkit.inputs.scenarios import BASE
+from coho_toolkit.inputs.settings.base import BASE
 from coho_toolkit.report import drawing
 from coho_toolkit.report.blocks import Block, Figure, Paragraph, Section, Table
 from coho_toolkit.report.cells import Footnotes

@@ -10,6 +10,8 @@ from coho_toolkit.text import fold
 
 Value = TypeVar("Value")
 
+BASE = "default"  # the name of the scenario that changes nothing
+
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True)

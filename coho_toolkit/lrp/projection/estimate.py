@@ -12,7 +12,7 @@ from coho_toolkit.benchmarks.types import Benchmark
 from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.convergence import distrust
 from coho_toolkit.errors import CannotError
-from coho_toolkit.inputs.scenarios import BASE
+from coho_toolkit.inputs.settings.base import BASE
 from coho_toolkit.inputs.settings.projection import Projection
 from coho_toolkit.inputs.settings.smu import Settings
 from coho_toolkit.inputs.smu import Smu

@@ -9,7 +9,7 @@ import polars as pl
 
 from coho_toolkit.errors import InputError
 from coho_toolkit.inputs.foreign.simulations import polars_faults, scan_simulations
-from coho_toolkit.inputs.scenarios import BASE
+from coho_toolkit.inputs.settings.base import BASE
 from coho_toolkit.inputs.settings.projection import Binning
 from coho_toolkit.lrp.projection.binning import BATCHES, MOST_BINS, Counts, pool, read_off
 from coho_toolkit.lrp.projection.results import ProjectionResult
