@@ -5,7 +5,7 @@ from pathlib import Path
 
 import coho_toolkit as coho
 from coho_toolkit.analyses.harvest.grid import plan_grid, run_grid
-from coho_toolkit.analyses.harvest.models import usable_models
+from coho_toolkit.analyses.harvest.models import GRID, usable_models
 from coho_toolkit.analyses.harvest.objectives import targets
 from coho_toolkit.engines.context import Context
 from perf.measuring import EXAMPLE, Finding, best, normal_variates
@@ -13,7 +13,7 @@ from perf.measuring import EXAMPLE, Finding, best, normal_variates
 
 def measure(scratch: Path) -> Iterator[Finding]:
     smu, context = coho.load_smu(EXAMPLE / "harvest.toml"), Context(jobs=1)
-    model, whole = next(usable_models(smu, context)), smu.settings.harvest
+    model, whole = next(usable_models(smu, GRID, context)), smu.settings.harvest
     for settings in (whole.model_copy(update={"exploitation": whole.exploitation[:5]}), whole):
         plan = plan_grid(smu, model, settings, targets(smu, settings, model.benchmark), context)
         seconds, cells = (

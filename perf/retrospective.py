@@ -6,12 +6,12 @@ from pathlib import Path
 
 import coho_toolkit as coho
 from coho_toolkit.analyses.crosscheck.fits import fit_checks
+from coho_toolkit.analyses.retro.looks import retrospective
 from coho_toolkit.assessment import run_assessment
 from coho_toolkit.engines.context import Context
 from coho_toolkit.engines.r import R
 from coho_toolkit.lrp.bayes.estimate import logistic_bayes_lrp
 from coho_toolkit.lrp.logistic.estimate import logistic_lrp
-from coho_toolkit.lrp.retrospective import retrospective
 from perf.measuring import EXAMPLE, ROOT, Finding, best
 
 
