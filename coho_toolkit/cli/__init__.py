@@ -11,6 +11,7 @@ from typer.core import TyperGroup
 
 from coho_toolkit.cli import assessing, from_files, harvesting, regional, reviewing, setup, wildcards
 from coho_toolkit.cli.exits import exit_statuses, with_plain_errors
+from coho_toolkit.cli.streams import guarded_streams
 from coho_toolkit.version import __version__
 
 
@@ -69,14 +70,12 @@ app.add_typer(prepare, name="prepare")
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # a name that the console cannot show must not stop a run
     # The matrices are small, and OpenBLAS's idle threads would spin on the cores that the jobs need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports and figures make many lasting objects, which the default threshold searches again and again.
     gc.set_threshold(100_000)
     try:
-        app(prog_name="coho")
+        with guarded_streams():
+            app(prog_name="coho")
     finally:
         gc.freeze()  # nor need they be searched on the way out
