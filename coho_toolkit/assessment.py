@@ -73,29 +73,29 @@ def run_assessment(smu: Smu, steps: Collection[Step], context: Context) -> Asses
     if {"logistic", "projection"} & set(steps):
         for whose, each in ((None, _counts_alone(smu)), *benchmarks.items()):
             assessment.aggregate_means[whose] = JointDraws.of(each, context.seed_for).aggregate_means()
-    logistic, for_logistic = smu.settings.logistic_or_default, benchmarks if "logistic" in steps else {}
+    logistic = smu.settings.logistic_or_default
+    for_logistic = benchmarks if "logistic" in steps else {}
     assessment.logistic = {name: logistic_lrp(each, logistic, context) for name, each in for_logistic.items()}
-    with ThreadPoolExecutor(
-        1
-    ) as beside:  # the Bayesian LRPs use one core, and the projections leave gaps on the others
+    # The Bayesian LRPs use one core, and the projections leave gaps on the others.
+    with ThreadPoolExecutor(1) as beside:
         bayes = {
             name: beside.submit(logistic_bayes_lrp, each, logistic, context) for name, each in for_logistic.items()
         }
         if context.jobs == 1:
             wait(bayes.values())
         if "projection" in steps:
-            assessment.projections = _projections(smu, benchmarks, context)
+            from coho_toolkit.lrp.projection.estimate import project
+
+            assessment.projections = project(smu, benchmarks, context, by_draw=True)
+            _warn_of_projections(assessment.base_projections, context)
     assessment.logistic_bayes = {name: each.result() for name, each in bayes.items()}
     for name, result in assessment.logistic_bayes.items():
         _warn_of_units(name, {unit: each.change for unit, each in result.pooled.items()}, context)
     return assessment
 
 
-def _projections(smu: Smu, benchmarks: Mapping[str, Benchmark], context: Context) -> list[ProjectionResult]:
-    from coho_toolkit.lrp.projection.estimate import project
-
-    results = project(smu, benchmarks, context, by_draw=True)
-    for result in (each for each in results if each.scenario == BASE):
+def _warn_of_projections(results: list[ProjectionResult], context: Context) -> None:
+    for result in results:
         for note in filter(None, (check.note for check in result.diagnostics)):
             context.warn(
                 say(
@@ -105,7 +105,6 @@ def _projections(smu: Smu, benchmarks: Mapping[str, Benchmark], context: Context
                     note=note,
                 )
             )
-    return results
 
 
 def _counts_alone(smu: Smu) -> Benchmark:

@@ -93,13 +93,6 @@ class FitData:
         return int(self.column("age_shares").mean(axis=0).argmax())
 
     @cached_property
-    def log_relative_survival(self) -> FloatArray:
-        """(brood, age), with no columns where there is no survival term."""
-        if not self.with_survival:
-            return np.empty((len(self.unit), 0))
-        return np.asarray(np.log(self.column("survival")) - self.reference_log_survival[self.unit, None])
-
-    @cached_property
     def priors(self) -> FitPriors:
         reference = self.reference_log_survival if self.with_survival else None
         return FitPriors(self.broods, self.settings, reference, self.capacity_prior, self.design)

@@ -52,7 +52,8 @@ def against_template(
         data is None
         or not PUBLISHED_FIT.accepts(data.settings.model)
         or data.names != smu.spawners.names
-        or data.log_relative_survival.shape[1] != 2
+        or not data.with_survival
+        or data.column("survival").shape[1] != 2
         or data.settings.reference_survival != "mean"
         or not logistic.record.years.size
     ):

@@ -87,14 +87,24 @@ class Outcomes:
         return _of_events(np.asarray(values.all(axis=0)) if is_of_all_units else values, measure, years)
 
 
+def bar_above(level: FloatArray | float) -> FloatArray:
+    """What a value must exceed to be above the level."""
+    return np.asarray(level + TOLERANCE * np.abs(level))
+
+
+def bar_to_reach(level: FloatArray) -> FloatArray:
+    """The least value that reaches the level."""
+    return np.asarray(level - TOLERANCE * np.abs(level))
+
+
 def is_above(values: FloatArray, level: FloatArray | float) -> BoolArray:
     """False where there is no level."""
-    return np.asarray(values > level + TOLERANCE * np.abs(level))
+    return np.asarray(values > bar_above(level))
 
 
 def reaches(values: FloatArray, level: FloatArray) -> BoolArray:
     """False where there is no level."""
-    return np.asarray(values >= level - TOLERANCE * np.abs(level))
+    return np.asarray(values >= bar_to_reach(level))
 
 
 def _of_events(events: FloatArray, measure: Measure, years: IntArray) -> FloatArray:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coho_toolkit.analyses.outlook.measures import SMU, TOLERANCE, is_above
+from coho_toolkit.analyses.outlook.measures import SMU, bar_above, bar_to_reach, is_above
 from coho_toolkit.analyses.outlook.planning import Plan
 from coho_toolkit.arrays import BoolArray, FloatArray
 from coho_toolkit.inputs.settings.outlook import SERIES
@@ -11,8 +11,7 @@ from coho_toolkit.simulation.compiling import kernel
 
 def bars_of(lower: FloatArray, upper: FloatArray, target: FloatArray) -> FloatArray:
     """What a value must exceed to be above each benchmark, and reach to be at the target. NaN is never passed."""
-    levels = np.array([lower, upper, target])
-    return np.asarray(levels + np.array([1, 1, -1])[:, None, None] * TOLERANCE * np.abs(levels))
+    return np.array([bar_above(lower), bar_above(upper), bar_to_reach(target)])
 
 
 def passing(plan: Plan, paths: FloatArray, bars: FloatArray) -> BoolArray:
